@@ -1,0 +1,1 @@
+"""Software reliability models as spreadsheet formulas."""

@@ -1,0 +1,101 @@
+"""What a cell can hold, whichever program it comes from."""
+
+import datetime
+import enum
+import math
+import numbers
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from srel_xl.core.errors import SrelError
+
+
+class ExcelError(enum.Enum):
+    NULL = "#NULL!"
+    DIV0 = "#DIV/0!"
+    VALUE = "#VALUE!"
+    REF = "#REF!"
+    NAME = "#NAME?"
+    NUM = "#NUM!"
+    NA = "#N/A"
+    SPILL = "#SPILL!"
+    CALC = "#CALC!"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+Cell: TypeAlias = float | str | bool | ExcelError | None
+Grid: TypeAlias = list[list[Cell]]
+
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_DAY = datetime.timedelta(days=1)
+
+
+class ErrorInInput(SrelError):
+    """An input cell holds an error, which the result passes on."""
+
+    def __init__(self, error: ExcelError, reason: str = "") -> None:
+        super().__init__(reason or f"an input holds {error}: mend that cell first")
+        self.error = error
+
+
+def date_serial(moment: datetime.date) -> float:
+    """Excel's number for a date, in the 1900 system. A time zone is ignored, as a cell has none."""
+    if not isinstance(moment, datetime.datetime):
+        moment = datetime.datetime.combine(moment, datetime.time())
+    return (moment.replace(tzinfo=None) - _SERIAL_ZERO) / _DAY
+
+
+def to_cell(value: object) -> Cell:
+    """One value, from a host or from the core, as a legal cell."""
+    if type(value) is float:
+        return value if math.isfinite(value) else ExcelError.NUM
+    if value is None or isinstance(value, str | bool | ExcelError):
+        return value
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if isinstance(value, datetime.date):
+        return date_serial(value)
+    if isinstance(value, datetime.time):
+        return date_serial(datetime.datetime.combine(_SERIAL_ZERO, value))
+    if isinstance(value, datetime.timedelta):
+        return value / _DAY
+    if isinstance(value, numbers.Number):  # Decimal too, which is how a currency cell crosses COM
+        try:
+            return to_cell(float(value))  # type: ignore[arg-type]
+        except (TypeError, OverflowError):
+            return ExcelError.NUM
+    return ExcelError.VALUE
+
+
+def to_grid(value: object) -> Grid:
+    """A value, a flat list (read as a column) or a list of rows, as a rectangle of cells."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return [[to_cell(value)]]
+    rows: Grid = [
+        [to_cell(cell) for cell in row] if isinstance(row, list | tuple) else [to_cell(row)] for row in value
+    ]
+    width = max(map(len, rows), default=0)
+    if width == 0:
+        return [[None]]
+    for row in rows:
+        if len(row) < width:
+            row.extend([None] * (width - len(row)))
+    return rows
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_single(grid: Sequence[Sequence[Cell]]) -> bool:
+    return len(grid) == 1 and len(grid[0]) == 1
+
+
+def transposed(grid: Grid) -> Grid:
+    return [list(column) for column in zip(*grid, strict=True)]

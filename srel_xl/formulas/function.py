@@ -1,0 +1,229 @@
+"""A worksheet function: its one declaration, and the cell conventions that every call follows."""
+
+import enum
+import inspect
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from srel_xl.core.arrays import Table, floats
+from srel_xl.core.errors import DataError, DomainError, NotDefined, SrelError
+from srel_xl.formulas.cells import (
+    Cell,
+    ErrorInInput,
+    ExcelError,
+    Grid,
+    is_blank,
+    is_single,
+    to_cell,
+    to_grid,
+)
+
+MOST_RESULT_CELLS = 1_048_576
+_NOT_FINITE = "the result is infinite or too large for a cell: check the inputs and their units"
+
+
+class Takes(enum.Enum):
+    ONE = "one value; given a range, the function is called for each cell"
+    EACH = "a number or a range, which reaches the function as one array"
+    WHOLE = "a range, read as a whole"
+
+
+@dataclass(frozen=True)
+class Argument:
+    takes: Takes
+    read: Callable[[Any], object]
+    help: str
+    name: str = ""
+    optional: bool = False
+
+
+def one(read: Callable[[Cell], object], help: str) -> Argument:
+    return Argument(Takes.ONE, read, help)
+
+
+def each(read: Callable[[Cell], float], help: str) -> Argument:
+    return Argument(Takes.EACH, read, help)
+
+
+def whole(read: Callable[[Grid], object], help: str) -> Argument:
+    return Argument(Takes.WHOLE, read, help)
+
+
+class Example(NamedTuple):
+    """A formula that gives one value. It may use the names in `srel_xl.datasets.SAMPLE_RANGES`."""
+
+    formula: str
+    expected: float | str
+
+
+class Outcome(NamedTuple):
+    """A rectangle of cells, none of them `None`, and the reason for its first error."""
+
+    cells: Grid
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    topic: str
+    summary: str
+    details: str
+    arguments: tuple[Argument, ...]
+    example: Example
+    spills: bool
+    """Whether it returns a table. With an `item` argument it does so when that is left out."""
+    body: Callable[..., object]
+
+    @property
+    def signature(self) -> str:
+        names = (f"[{argument.name}]" if argument.optional else argument.name for argument in self.arguments)
+        return f"{self.name}({', '.join(names)})"
+
+    def call(self, *values: object) -> Outcome:
+        """Evaluate as a cell does. Each value is a cell or a list of rows; `None` is blank or omitted."""
+        given = {}
+        for argument, value in zip(
+            self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False
+        ):
+            grid = to_grid(value)
+            if not (argument.optional and is_single(grid) and is_blank(grid[0][0])):
+                given[argument] = grid
+        spills = self.spills and not any(argument.name == "item" for argument in given)
+        try:
+            if len(values) > len(self.arguments):
+                raise DataError(f"too many arguments: the call is {self.signature}")
+            with np.errstate(all="ignore"):
+                return self._evaluate(given, spills)
+        except (SrelError, ArithmeticError) as problem:
+            error, reason = _explain(problem)
+            return Outcome([[error, reason] if spills else [error]], reason)
+
+    def _evaluate(self, given: Mapping[Argument, Grid], spills: bool) -> Outcome:
+        ranges = {a: grid for a, grid in given.items() if a.takes is not Takes.WHOLE and not is_single(grid)}
+        fixed = {
+            a.name: _read(a, grid if a.takes is Takes.WHOLE else grid[0][0])
+            for a, grid in given.items()
+            if a not in ranges
+        }
+        fixed |= {a.name: floats([fixed[a.name]]) for a in given if a.takes is Takes.EACH and a not in ranges}
+        if not ranges:
+            return _outcome(self.body(**fixed))
+        if spills:
+            raise DataError(f"{next(iter(ranges)).name} is a range: give one value, as the result is a table")
+        return self._for_each_cell(fixed, ranges)
+
+    def _for_each_cell(self, fixed: Mapping[str, object], ranges: Mapping[Argument, Grid]) -> Outcome:
+        """Ranges in, a range of the same shape out. A blank or an error affects its own cell alone."""
+        height, width, columns = _broadcast(ranges)
+        results: list[Cell] = [""] * (height * width)
+        reasons: list[str] = []
+
+        def fail(index: int, problem: Exception) -> None:
+            results[index], reason = _explain(problem)
+            reasons.append(reason)
+
+        def run(batch: Mapping[int, Sequence[Any]]) -> None:
+            values = {
+                a.name: floats(column) if a.takes is Takes.EACH else column[0]
+                for a, column in zip(ranges, zip(*batch.values(), strict=True), strict=True)
+            }
+            answers = to_grid(self.body(**fixed, **values))
+            for index, (answer,) in zip(batch, answers, strict=True):
+                results[index] = answer
+                if answer is ExcelError.NUM:
+                    reasons.append(_NOT_FINITE)
+
+        readable: dict[int, list[object]] = {}
+        for index, cells in enumerate(zip(*columns, strict=True)):
+            if not any(map(is_blank, cells)):
+                try:
+                    readable[index] = [_read(a, cell) for a, cell in zip(ranges, cells, strict=True)]
+                except SrelError as problem:
+                    fail(index, problem)
+
+        vectorised = all(argument.takes is Takes.EACH for argument in ranges)
+        for batch in [readable] if vectorised and readable else ({i: row} for i, row in readable.items()):
+            try:
+                run(batch)
+            except (SrelError, ArithmeticError) as problem:
+                for index in batch:
+                    fail(index, problem)
+        rows = [results[start : start + width] for start in range(0, len(results), width)]
+        return Outcome(rows, reasons[0] if reasons else None)
+
+
+def declare(
+    body: Callable[..., object], topic: str, example: Example, *, spills: bool = False, name: str = ""
+) -> Function:
+    """Build the declaration from a Python function: its name, docstring and `Annotated` parameters."""
+    summary, _, details = inspect.cleandoc(body.__doc__ or "").partition("\n\n")
+    arguments = tuple(
+        replace(
+            parameter.annotation.__metadata__[0], name=key, optional=parameter.default is not parameter.empty
+        )
+        for key, parameter in inspect.signature(body).parameters.items()
+    )
+    summary, details = " ".join(summary.split()), " ".join(details.split())
+    return Function(name or body.__name__.upper(), topic, summary, details, arguments, example, spills, body)
+
+
+class Topic:
+    """The functions that one module declares, under one heading of the reference."""
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self.functions: list[Function] = []
+
+    def function(
+        self, example: str, expected: float | str, *, spills: bool = False
+    ) -> Callable[[Callable[..., object]], Function]:
+        def add(body: Callable[..., object]) -> Function:
+            self.functions.append(declare(body, self.title, Example(example, expected), spills=spills))
+            return self.functions[-1]
+
+        return add
+
+
+def _read(argument: Argument, cells: Cell | Grid) -> object:
+    try:
+        return argument.read(cells)
+    except (DataError, DomainError) as problem:
+        # A reader's message is the rest of a sentence that starts with the argument's name.
+        raise type(problem)(f"{argument.name} {problem}") from None
+
+
+def _broadcast(ranges: Mapping[Argument, Grid]) -> tuple[int, int, list[list[Cell]]]:
+    """Stretch the ranges to one shape, as Excel does, and lay each out row by row."""
+    try:
+        height, width = np.broadcast_shapes(*((len(grid), len(grid[0])) for grid in ranges.values()))
+    except ValueError:
+        names = " and ".join(argument.name for argument in ranges)
+        raise DataError(f"{names} differ in size: give ranges of the same shape") from None
+    if height * width > MOST_RESULT_CELLS:
+        raise DomainError(f"the result would pass {MOST_RESULT_CELLS:,} cells: give smaller ranges")
+    stretched = (np.broadcast_to(np.array(grid, dtype=object), (height, width)) for grid in ranges.values())
+    return height, width, [cells.ravel().tolist() for cells in stretched]
+
+
+def _outcome(result: object) -> Outcome:
+    grid = to_grid([result.header, *result.rows] if isinstance(result, Table) else result)
+    cells: Grid = [["" if cell is None else to_cell(cell) for cell in row] for row in grid]
+    return Outcome(cells, _NOT_FINITE if any(ExcelError.NUM in row for row in cells) else None)
+
+
+def _explain(problem: Exception) -> tuple[ExcelError, str]:
+    match problem:
+        case ErrorInInput():
+            return problem.error, str(problem)
+        case DataError():
+            return ExcelError.VALUE, str(problem)
+        case NotDefined():
+            return ExcelError.NA, str(problem)
+        case SrelError():
+            return ExcelError.NUM, str(problem)
+    return ExcelError.NUM, _NOT_FINITE

@@ -1,0 +1,109 @@
+"""Turn one cell, or a plain range, into the value that a function needs."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.errors import DataError, DomainError
+from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
+
+# No commas: "1,234" is 1234 in one country and 1.234 in the next.
+_NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_LONGEST_QUOTE = 30
+
+
+def quoted(cell: Cell) -> str:
+    """A cell as a message shows it: short, and on one line."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.10g}"
+    words = " ".join(str(cell).split())
+    return f'"{words[:_LONGEST_QUOTE]}…"' if len(words) > _LONGEST_QUOTE else f'"{words}"'
+
+
+def as_number(cell: Cell) -> float | None:
+    """The number that a cell holds, as such or as text."""
+    if isinstance(cell, float):
+        return cell
+    if isinstance(cell, str) and _NUMBER_AS_TEXT.fullmatch(cell.strip()):
+        value = float(cell.strip())
+        return value if math.isfinite(value) else None
+    return None
+
+
+def number(cell: Cell) -> float:
+    if isinstance(cell, ExcelError):
+        raise ErrorInInput(cell)
+    value = as_number(cell)
+    if value is None:
+        raise DataError("is blank: give a number" if is_blank(cell) else f"is {quoted(cell)}: give a number")
+    return value
+
+
+def _number_that(holds: Callable[[float], bool], wanted: str) -> Callable[[Cell], float]:
+    def read(cell: Cell) -> float:
+        value = number(cell)
+        if not holds(value):
+            raise DomainError(f"is {quoted(value)}: give {wanted}")
+        return value
+
+    return read
+
+
+positive = _number_that(lambda value: value > 0, "a number above 0")
+non_negative = _number_that(lambda value: value >= 0, "0 or more")
+probability = _number_that(lambda value: 0 <= value <= 1, "a number from 0 to 1")
+fraction = _number_that(lambda value: 0 < value < 1, "a number between 0 and 1")
+_whole = _number_that(lambda value: 0 <= value <= 1e15 and value.is_integer(), "a whole number, 0 or more")
+
+
+def count(cell: Cell) -> int:
+    return int(_whole(cell))
+
+
+def word(cell: Cell) -> str:
+    """Any word, in lower case."""
+    if isinstance(cell, ExcelError):
+        raise ErrorInInput(cell)
+    if not isinstance(cell, str) or is_blank(cell):
+        found = "blank" if is_blank(cell) else quoted(cell)
+        raise DataError(f"is {found}: give a word in quotes")
+    return cell.strip().lower()
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = (f'"{choice}"' for choice in words)
+    return f"{', '.join(first)} or {last}" if first else last
+
+
+def one_of(*choices: str) -> Callable[[Cell], str]:
+    def read(cell: Cell) -> str:
+        if isinstance(cell, ExcelError):
+            raise ErrorInInput(cell)
+        chosen = cell.strip().lower() if isinstance(cell, str) else None
+        if chosen not in choices:
+            raise DataError(f"is {'blank' if is_blank(cell) else quoted(cell)}: give {listed(choices)}")
+        return chosen
+
+    return read
+
+
+def line(grid: Grid) -> list[Cell]:
+    """The cells of one column or one row."""
+    if len(grid) > 1 and len(grid[0]) > 1:
+        raise DataError(f"has {len(grid)} rows and {len(grid[0])} columns: give one column or one row")
+    return grid[0] if len(grid) == 1 else transposed(grid)[0]
+
+
+def numbers_in(read: Callable[[Cell], float]) -> Callable[[Grid], Floats]:
+    """A reader of all the filled cells of a range, row by row."""
+
+    def read_range(grid: Grid) -> Floats:
+        values = [read(cell) for row in grid for cell in row if not is_blank(cell)]
+        if not values:
+            raise DataError("is blank: give at least one number")
+        return floats(values)
+
+    return read_range

@@ -1,0 +1,20 @@
+"""Saved workbook in, saved workbook out: recalculation without Excel.
+
+A throw-away copy of the workbook is rewritten for formualizer and evaluated. Only the values
+are then patched into the original package.
+"""
+
+from srel_xl.recalc.api import evaluate, read_values, recalculate, recalculate_bytes
+from srel_xl.recalc.report import CellError, CellWarning, FormulaError, Report, WorkbookError
+
+__all__ = [
+    "CellError",
+    "CellWarning",
+    "FormulaError",
+    "Report",
+    "WorkbookError",
+    "evaluate",
+    "read_values",
+    "recalculate",
+    "recalculate_bytes",
+]

@@ -1,0 +1,107 @@
+"""What a workbook holds: sheets, defined names, tables and the date system."""
+
+import functools
+import io
+from dataclasses import dataclass, field
+
+from lxml import etree
+
+from srel_xl.recalc.addresses import Area, parse_area, split_sheet
+from srel_xl.recalc.package import NOT_A_WORKBOOK, Package
+from srel_xl.recalc.report import WorkbookError, damaged
+from srel_xl.recalc.sheet import Sheet
+from srel_xl.recalc.tables import Table, read_table
+from srel_xl.recalc.values import rich_text
+
+MOST_CELLS = 20_000_000
+SHEET_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+
+
+@dataclass
+class Book:
+    """Every key is case-folded, as Excel ignores case in all of them."""
+
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    names: dict[tuple[str | None, str], str] = field(default_factory=dict)
+    """Definitions by sheet and name. The sheet is None for a name of the whole workbook."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    charts: list[str] = field(default_factory=list)
+    shared_strings: bytes = b""
+    date1904: bool = False
+
+    def definition(self, reference: str, sheet: str) -> str | None:
+        """What a name stands for in a formula on `sheet`, whose own names come first."""
+        scope, name = split_sheet(reference)
+        local = self.names.get(((scope or sheet).casefold(), name.casefold()))
+        return local or self.names.get((None, name.casefold()))
+
+    def locate(self, reference: str, sheet: str) -> tuple[Sheet, Area] | None:
+        """The cells that a range means, or a name that stands for a plain range."""
+        scope, cells = split_sheet(self.definition(reference, sheet) or reference)
+        found, area = self.sheets.get((scope or sheet).casefold()), parse_area(cells)
+        return (found, area) if found and area else None
+
+
+def blank_book() -> Book:
+    xml = f'<worksheet xmlns="{SHEET_NAMESPACE}"><sheetData/></worksheet>'.encode()
+    return Book({"sheet1": Sheet("Sheet1", "", xml, list, date1904=False)})
+
+
+def read_book(package: Package) -> Book:
+    main = _main_part(package)
+    root = package.tree(main)
+    if etree.QName(root).localname != "workbook":
+        raise WorkbookError(NOT_A_WORKBOOK)
+    book = Book(date1904=any(p.get("date1904") in ("1", "true") for p in root.iterfind("{*}workbookPr")))
+    for part in package.related(main, "sharedStrings"):
+        book.shared_strings = package.read_xml(part)
+    strings = functools.cache(functools.partial(_read_strings, book.shared_strings))
+
+    links = package.relationships(main)
+    scopes: dict[str | None, str] = {}
+    for index, entry in enumerate(root.iterfind("{*}sheets/{*}sheet")):
+        name = entry.get("name", "")
+        scopes[str(index)] = name.casefold()
+        link = next((links.get(str(v)) for key, v in entry.items() if str(key).endswith("}id")), None)
+        if link is None:
+            raise damaged(f"the sheet {name} is missing")
+        for drawing in package.related(link.part, "drawing"):
+            book.charts += package.related(drawing, "chart")
+        if link.kind == "worksheet":
+            xml = package.read_xml(link.part)
+            book.sheets[name.casefold()] = Sheet(name, link.part, xml, strings, book.date1904)
+            for part in package.related(link.part, "table"):
+                table = read_table(package.tree(part), name)
+                book.tables[table.name.casefold()] = table
+    if not scopes:
+        raise damaged("it has no sheets")
+    if sum(sheet.xml.count(b"<c ") for sheet in book.sheets.values()) > MOST_CELLS:
+        raise WorkbookError(f"the workbook has over {MOST_CELLS:,} cells: split it")
+
+    for entry in root.iterfind("{*}definedNames/{*}definedName"):
+        scope = scopes.get(entry.get("localSheetId"))
+        book.names[scope, entry.get("name", "").casefold()] = (entry.text or "").strip().removeprefix("=")
+    return book
+
+
+def _main_part(package: Package) -> str:
+    parts = package.related("", "officeDocument")
+    if not parts:
+        raise (
+            damaged("_rels/.rels is missing")
+            if "xl/workbook.xml" in package
+            else WorkbookError(NOT_A_WORKBOOK)
+        )
+    if parts[0].endswith(".bin"):
+        raise WorkbookError("this is in the binary .xlsb format: save it as .xlsx")
+    package.read_xml("[Content_Types].xml")
+    return parts[0]
+
+
+def _read_strings(xml: bytes) -> list[str]:
+    strings = []
+    if xml:
+        for _, item in etree.iterparse(io.BytesIO(xml), tag="{*}si", resolve_entities=False):
+            strings.append(rich_text(item))
+            item.clear()
+    return strings

@@ -1,0 +1,115 @@
+"""Our functions inside the engine: values across the boundary, and a record of the calls that failed."""
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import formualizer
+
+from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.formulas.cells import Cell, ExcelError, Grid
+from srel_xl.formulas.function import Function
+from srel_xl.recalc.report import CellError
+
+OMITTED = "srel:omitted"
+"""Stands for an argument left out, which the engine would pass as 0."""
+HANDLED = 0
+"""The number of a call whose errors the formula deals with. The others count from 1."""
+
+_ERRORS = {
+    "Null": ExcelError.NULL,
+    "Div": ExcelError.DIV0,
+    "Value": ExcelError.VALUE,
+    "Ref": ExcelError.REF,
+    "Name": ExcelError.NAME,
+    "Num": ExcelError.NUM,
+    "Na": ExcelError.NA,
+    "Spill": ExcelError.SPILL,
+    "Calc": ExcelError.CALC,
+}
+_KINDS = {error: kind for kind, error in _ERRORS.items()}
+
+
+def engine_name(function: str) -> str:
+    return f"SREL.{function}"
+
+
+def from_engine(value: Any) -> Cell:
+    if type(value) is float:
+        return value if math.isfinite(value) else ExcelError.NUM
+    if type(value) is int:
+        return float(value)
+    if type(value) is dict:
+        return _ERRORS.get(value.get("kind", ""), ExcelError.VALUE)
+    return value if value is None or isinstance(value, str | bool) else ExcelError.VALUE
+
+
+def grid_from_engine(value: Any) -> Grid:
+    if not isinstance(value, list):
+        return [[from_engine(value)]]
+    return [[from_engine(cell) for cell in row] for row in value] if value and value[0] else [[None]]
+
+
+def to_engine(cell: Cell) -> object:
+    return {"type": "Error", "kind": _KINDS[cell]} if isinstance(cell, ExcelError) else cell
+
+
+def first_error(grid: Grid) -> ExcelError | None:
+    return next((cell for row in grid for cell in row if isinstance(cell, ExcelError)), None)
+
+
+class Failure(NamedTuple):
+    error: ExcelError
+    reason: str
+    passed_on: bool
+    """Whether the error was already in an argument."""
+
+
+class Calls:
+    """Registers the catalogue with an engine, and remembers how each call ended the last time it ran."""
+
+    def __init__(self, engine: formualizer.Workbook) -> None:
+        self.failures: dict[tuple[str, int, int], dict[int, Failure]] = {}
+        self.crash: BaseException | None = None
+        for function in CATALOGUE.values():
+            engine.register_function(engine_name(function.name), functools.partial(self._call, function))
+
+    def cause(self, sheet: str, row: int, column: int) -> Failure | None:
+        """The failed call that best explains an error in this cell."""
+        failures = self.failures.get((sheet, row, column), {})
+        return min(failures.values(), key=lambda failure: failure.passed_on, default=None)
+
+    def _call(
+        self, function: Function, sheet: str, row: float, column: float, number: float, *given: Any
+    ) -> object:
+        if self.crash:
+            return None
+        try:
+            arguments = [[[None]] if value == OMITTED else grid_from_engine(value) for value in given]
+            cells, reason = function.call(*arguments)
+        except BaseException as problem:  # the engine would turn a bug, or Ctrl+C, into #VALUE!
+            self.crash = problem
+            return None
+        cell = (sheet, int(row), int(column))
+        if reason and number != HANDLED and (error := first_error(cells)):
+            passed_on = any(error in line for grid in arguments for line in grid)
+            self.failures.setdefault(cell, {})[int(number)] = Failure(error, reason, passed_on)
+        elif cell in self.failures:
+            # An earlier try may have seen a spill that was still empty.
+            self.failures[cell].pop(int(number), None)
+        if len(cells) == len(cells[0]) == 1:
+            return to_engine(cells[0][0])
+        return [[to_engine(value) for value in line] for line in cells]
+
+
+def root_causes(failures: Iterable[tuple[str, Failure]]) -> list[CellError]:
+    """Leave out cells that pass on an error already reported. One that came from elsewhere is named once."""
+    failures = list(failures)
+    explained = {failure.error for _, failure in failures if not failure.passed_on}
+    errors = []
+    for cell, failure in failures:
+        if not failure.passed_on or failure.error not in explained:
+            explained.add(failure.error)
+            errors.append(CellError(cell, failure.error, failure.reason))
+    return errors

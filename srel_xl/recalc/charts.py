@@ -1,0 +1,107 @@
+"""The copy of its data that a chart carries, which viewers draw without looking at the cells."""
+
+from collections.abc import Callable
+
+from lxml import etree
+
+from srel_xl.formulas.cells import Cell, ExcelError, Grid, transposed
+from srel_xl.recalc.package import Element, serialize, sibling_tag
+from srel_xl.recalc.values import escape_controls, number_text
+
+_CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
+
+
+def patch_chart(root: Element, read: Callable[[str], Grid | None]) -> bytes | None:
+    """The chart with fresh caches, or None if they are fresh. `read` gives None for cells out of reach."""
+    changed = False
+    for source in list(root.iter(*(f"{{*}}{kind}" for kind in _CACHES))):
+        reference = source.findtext("{*}f")
+        if reference and (grid := read(reference)):
+            changed |= _refresh(source, grid)
+    return serialize(root) if changed else None
+
+
+def _refresh(source: Element, grid: Grid) -> bool:
+    kind, parent = etree.QName(source).localname, source.getparent()
+    role = "" if parent is None else etree.QName(parent).localname
+    cells = [cell for row in grid for cell in row]
+    if kind == "numRef" and role == "cat" and any(isinstance(cell, str) and cell for cell in cells):
+        # A writer that saw no values takes categories for numbers.
+        kind, source.tag = "strRef", sibling_tag(source, "strRef")
+        etree.strip_elements(source, "{*}numCache")
+    if kind == "multiLvlStrRef":
+        count = source.find("*/{*}ptCount")
+        in_rows = count is not None and count.get("val") == str(len(grid[0])) != str(len(grid))
+        levels = [
+            [_label(cell) for cell in level] for level in reversed(grid if in_rows else transposed(grid))
+        ]
+    elif kind == "numRef":
+        levels = [[_number(cell) for cell in cells]]
+    elif role == "tx" and len(cells) > 1:
+        levels = [[" ".join(filter(None, map(_label, cells)))]]
+    else:
+        levels = [[_label(cell) for cell in cells]]
+
+    cache = source.find(f"{{*}}{_CACHES[kind]}")
+    if cache is None:
+        cache = etree.Element(sibling_tag(source, _CACHES[kind]))
+        source.insert(1, cache)
+        if kind == "numRef":
+            _append(cache, "formatCode").text = "General"
+    elif _holds(cache, levels):
+        return False
+    formats = {point.get("idx"): point.get("formatCode") for point in cache.iterfind("{*}pt")}
+    etree.strip_elements(cache, "{*}ptCount", "{*}pt", "{*}lvl")
+    _append(cache, "ptCount").set("val", str(len(levels[0])))
+    for level in levels:
+        holder = _append(cache, "lvl") if kind == "multiLvlStrRef" else cache
+        for index, text in enumerate(level):
+            if text is not None:
+                point = _append(holder, "pt")
+                point.set("idx", str(index))
+                if code := formats.get(str(index)):
+                    point.set("formatCode", code)
+                _append(point, "v").text = text
+    cache.extend(cache.findall("{*}extLst"))  # the schema wants it last
+    return True
+
+
+def _append(parent: Element, name: str) -> Element:
+    return etree.SubElement(parent, sibling_tag(parent, name))
+
+
+def _holds(cache: Element, levels: list[list[str | None]]) -> bool:
+    count = cache.find("{*}ptCount")
+    if count is None or count.get("val") != str(len(levels[0])):
+        return False
+    is_numeric = cache.tag.endswith("numCache")
+    saved = [
+        {p.get("idx"): _respelled(p.findtext("{*}v") or "", is_numeric) for p in holder.iterfind("{*}pt")}
+        for holder in cache.findall("{*}lvl") or [cache]
+    ]
+    return saved == [{str(i): text for i, text in enumerate(level) if text is not None} for level in levels]
+
+
+def _respelled(text: str, is_numeric: bool) -> str:
+    """Excel writes a number with more digits than it needs."""
+    try:
+        return number_text(float(text)) if is_numeric else text
+    except ValueError:
+        return text
+
+
+def _number(cell: Cell) -> str | None:
+    """A blank has no point, #N/A is a gap, and anything else that is not a number is drawn as 0."""
+    if cell is None:
+        return None
+    if cell is ExcelError.NA:
+        return cell.value
+    return number_text(cell) if isinstance(cell, float) else "0"
+
+
+def _label(cell: Cell) -> str | None:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.10G}"
+    return None if cell is None else escape_controls(str(cell))

@@ -1,0 +1,146 @@
+"""The zip container of a workbook: checked reading, and a copy with some parts replaced."""
+
+import copy
+import io
+import lzma
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
+from urllib.parse import unquote
+
+from lxml import etree
+
+from srel_xl.recalc.report import WorkbookError, damaged
+
+MOST_UNPACKED_BYTES = 1 << 30
+
+Element: TypeAlias = etree._Element
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    NotImplementedError,
+    OSError,
+    ValueError,
+)
+_PROTECTED = "the workbook is password-protected: save a copy without the password"
+NOT_A_WORKBOOK = "this is not an Excel workbook: give a file saved as .xlsx or .xlsm"
+
+
+class Relationship(NamedTuple):
+    kind: str
+    part: str
+
+
+class _Discard:
+    """A parser target that builds nothing, so that a large part is checked in constant memory."""
+
+    def doctype(self, *_: object) -> None:
+        raise damaged("it declares a document type, which no workbook does")
+
+    def close(self) -> None:
+        return None
+
+
+def parse_xml(data: bytes, part: str, target: Any = None) -> Element:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, target=target)
+    try:
+        return etree.fromstring(data, parser)
+    except etree.XMLSyntaxError as problem:
+        raise damaged(f"{part} is not well-formed XML, at line {problem.lineno}") from None
+
+
+def serialize(root: Element) -> bytes:
+    return etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+def sibling_tag(element: Element, name: str) -> str:
+    """The tag `name` in the namespace of `element`."""
+    return element.tag[: element.tag.find("}") + 1] + name
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        if data.startswith(_COMPOUND_FILE):
+            if "EncryptedPackage".encode("utf-16-le") in data:
+                raise WorkbookError(_PROTECTED)
+            raise WorkbookError("this is in the old .xls format: save it as .xlsx")
+        if not data.startswith(b"PK"):
+            raise WorkbookError(NOT_A_WORKBOOK)
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except _ZIP_FAULTS:
+            raise damaged("its zip container is cut short or unreadable") from None
+        entries = self._zip.infolist()
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise WorkbookError(_PROTECTED)
+        # zipfile reads no further than the size an entry declares, so the sum is a true bound.
+        if sum(entry.file_size for entry in entries) > MOST_UNPACKED_BYTES:
+            raise WorkbookError(f"the workbook unpacks to over {MOST_UNPACKED_BYTES >> 20:,} MB: split it")
+        self._entries = {_key(entry.filename): entry for entry in entries}
+
+    def __contains__(self, part: str) -> bool:
+        return _key(part) in self._entries
+
+    def read(self, part: str) -> bytes:
+        if part not in self:
+            raise damaged(f"{part} is missing")
+        entry = self._entries[_key(part)]
+        try:
+            with self._zip.open(entry) as file:
+                return file.read(entry.file_size + 1)
+        except _ZIP_FAULTS:
+            raise damaged(f"{part} cannot be unpacked") from None
+
+    def read_xml(self, part: str) -> bytes:
+        """A part that is known to be well-formed and to define no entities."""
+        data = self.read(part)
+        parse_xml(data, part, _Discard())
+        return data
+
+    def tree(self, part: str) -> Element:
+        return parse_xml(self.read_xml(part), part)
+
+    def relationships(self, part: str) -> dict[str, Relationship]:
+        """The parts of this package that `part` refers to, by id. The package itself is ""."""
+        folder, name = posixpath.split(part)
+        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        if listing not in self:
+            return {}
+        return {
+            link.get("Id", ""): Relationship(
+                posixpath.basename(link.get("Type", "")),
+                posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/"),
+            )
+            for link in self.tree(listing).iterfind("{*}Relationship")
+            if link.get("TargetMode") != "External"
+        }
+
+    def related(self, part: str, kind: str) -> list[str]:
+        return [link.part for link in self.relationships(part).values() if link.kind == kind]
+
+    def with_parts(self, replacements: Mapping[str, bytes]) -> bytes:
+        if not replacements:
+            for name in self._zip.namelist():
+                self.read(name)  # a damaged part must not be handed on as sound
+            return self._data
+        replaced = {_key(part): data for part, data in replacements.items()}
+        output = io.BytesIO()
+        with zipfile.ZipFile(output, "w") as archive:
+            archive.comment = self._zip.comment
+            for key, entry in self._entries.items():
+                data = replaced[key] if key in replaced else self.read(entry.filename)
+                header = copy.copy(entry)
+                header.extra = b""  # it may hold the old sizes
+                archive.writestr(header, data, compresslevel=3)
+        return output.getvalue()
+
+
+def _key(part: str) -> str:
+    return unquote(part).replace("\\", "/").lower()

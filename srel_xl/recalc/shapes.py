@@ -1,0 +1,55 @@
+"""Rewriting done once for each shape of formula: those that differ only in their row numbers."""
+
+import re
+from collections.abc import Mapping
+
+from srel_xl.recalc.addresses import Area
+from srel_xl.recalc.book import Book
+from srel_xl.recalc.report import FormulaError
+from srel_xl.recalc.rewriting import Place, Rewriter
+
+_RELATIVE_ROW = re.compile(r"((?<![\w.$])\$?[A-Z]{1,3})([1-9]\d{0,5})(?![\w.(!\[])")
+# A shape is rewritten with these rows, which no match above can have, standing in for the real ones.
+_FIRST_STAND_IN = 1_030_000
+_STAND_IN = re.compile(r"(?<=[A-Z])103\d{4}(?!\d)")
+# Here a stand-in could change the meaning: in a table's column, or the anchor of a spill.
+_LOOKED_UP = re.compile(r"\[|\d#|ANCHORARRAY|103\d{4}")
+_MOST_SHAPES = 50_000
+
+
+class ShapeCache:
+    """Rewrites the formulas of one sheet."""
+
+    def __init__(self, book: Book, sheet: str, pinned: Mapping[tuple[str, int, int], Area]) -> None:
+        self._book, self._sheet, self._pinned = book, sheet, pinned
+        self._templates: dict[tuple[object, ...], str | None] = {}
+        self._scope_looks_like_cell = any(_RELATIVE_ROW.search((s or "").upper()) for s, _ in book.names)
+
+    def rewrite(self, formula: str, row: int, column: int, is_array: bool) -> str:
+        is_exact = _LOOKED_UP.search(formula) or (self._scope_looks_like_cell and "'" in formula)
+        pieces = [formula] if is_exact else _RELATIVE_ROW.split(formula)
+        rows = pieces[2::3]
+        shape = (is_array, *pieces[::3], *pieces[1::3])
+        if shape not in self._templates:
+            if len(self._templates) == _MOST_SHAPES:
+                self._templates.clear()
+            self._templates[shape] = self._template(pieces, Place(self._sheet, row, column, is_array))
+        if template := self._templates[shape]:
+            return template.format(*rows)
+        return Rewriter(self._book, Place(self._sheet, row, column, is_array), self._pinned).rewrite(formula)
+
+    def _template(self, pieces: list[str], place: Place) -> str | None:
+        """A format string that takes the row numbers, or None if each cell needs its own rewriting."""
+        count = len(pieces) // 3
+        pieces[2::3] = (str(_FIRST_STAND_IN + index) for index in range(count))
+        rewriter = Rewriter(self._book, place, self._pinned)
+        try:
+            text = rewriter.rewrite("".join(pieces))
+        except FormulaError:
+            return None
+        text = text.replace("{", "{{").replace("}", "}}")
+        if count:
+            text, found = _STAND_IN.subn(lambda row: f"{{{int(row[0]) - _FIRST_STAND_IN}}}", text)
+            if found != count:
+                return None
+        return None if rewriter.depends_on_place else text

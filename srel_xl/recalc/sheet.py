@@ -1,0 +1,201 @@
+"""One worksheet, read in place: its XML stays bytes, and cells are found by their offsets.
+
+A tree of a large sheet takes some thirty times its size in memory. Patterns are safe here because
+the XML is well-formed, and any unusual spelling of it is first turned into the usual one.
+"""
+
+import functools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from lxml import etree
+
+from srel_xl.formulas.cells import Cell, Grid
+from srel_xl.recalc import values
+from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
+from srel_xl.recalc.package import parse_xml, serialize
+from srel_xl.recalc.report import damaged
+
+CellXml: TypeAlias = re.Match[bytes]
+Edit: TypeAlias = tuple[int, int, bytes]
+"""Put these bytes in place of those from one offset to another."""
+
+_OPENING = rb'<c r="(?P<column>[A-Z]{1,3})(?P<row>\d+)"(?P<attributes>[^>/]*)'
+_FORMULA = rb"\s*(?P<f><f\b(?P<options>[^>/]*)(?:/>|>(?P<formula>[^<]*)</f>))"
+_VALUE = rb"\s*(?:<v\b[^>/]*(?:/>|>(?P<value>[^<]*)</v>))?(?P<rest>.*?)</c>"
+_CELL = re.compile(rb"%b(?:/>|>(?:%b)?%b)" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
+_FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
+_ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
+_UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="\d+")[\s/>]|f\s[^>']*')""")
+_OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
+
+
+def attribute(attributes: bytes, name: bytes) -> bytes:
+    """The value of an attribute in the text of a tag, or nothing."""
+    found = _attribute_pattern(name).search(attributes)
+    return found[1] if found else b""
+
+
+@functools.cache
+def _attribute_pattern(name: bytes) -> re.Pattern[bytes]:
+    return re.compile(rb'\s%b\s*=\s*"([^"]*)"' % name)
+
+
+class FormulaCell(NamedTuple):
+    row: int
+    column: int
+    offset: int
+    array: Area | None
+    """The saved extent of an array formula."""
+    dynamic: bool
+
+
+class Row(NamedTuple):
+    start: int
+    content: int
+    end: int
+    """Where the content ends. For <row/> that is the end of the tag."""
+
+
+class Sheet:
+    def __init__(
+        self, name: str, part: str, xml: bytes, strings: Callable[[], list[str]], date1904: bool
+    ) -> None:
+        self.name, self.part = name, part
+        self._strings, self._date1904 = strings, date1904
+        is_usual = b"<sheetData" in xml and not _UNUSUAL.search(xml) and not _OTHER_ENCODING.match(xml)
+        self.xml = xml if is_usual else _usual_spelling(xml, part)
+        self.xml = re.sub(rb"<sheetData\s*/>", b"<sheetData></sheetData>", self.xml, count=1)
+        self.start = self.xml.find(b">", self.xml.find(b"<sheetData")) + 1
+        self.end = self.xml.rfind(b"</sheetData")
+        if self.end < 0:
+            raise damaged(f"{part} is not a worksheet")
+        self.cells_in_row = functools.lru_cache(maxsize=8)(self._cells_in_row)
+
+    def with_xml(self, xml: bytes) -> "Sheet":
+        return Sheet(self.name, self.part, xml, self._strings, self._date1904)
+
+    @functools.cached_property
+    def formulas(self) -> list[FormulaCell]:
+        found = []
+        for cell in _FORMULA_CELL.finditer(self.xml, self.start, self.end):
+            if not has_formula(cell):
+                continue
+            row, column = int(cell["row"]), column_number(cell["column"])
+            if not (0 < row <= LAST_ROW and column <= LAST_COLUMN):
+                raise damaged(f"{self.part} has a cell outside the sheet")
+            array, dynamic = None, False
+            if b'"array"' in cell["options"]:
+                saved = parse_area(attribute(cell["options"], b"ref").decode())
+                array = saved if saved and saved[:2] == (row, column) else Area.at(row, column)
+                dynamic = bool(attribute(cell["attributes"], b"cm"))
+            found.append(FormulaCell(row, column, cell.start(), array, dynamic))
+        return found
+
+    @functools.cached_property
+    def rows(self) -> dict[int, Row]:
+        found = {}
+        for tag in _ROW.finditer(self.xml, self.start, self.end):
+            end = tag.end() if tag[0].endswith(b"/>") else self.xml.find(b"</row", tag.end())
+            found[int(tag[1])] = Row(tag.start(), tag.end(), end)
+        return found
+
+    @functools.cached_property
+    def merged(self) -> list[Area]:
+        references = re.findall(rb'<mergeCell ref="([^"]*)"', self.xml[self.end :])
+        return [area for reference in references if (area := parse_area(reference.decode()))]
+
+    def cell_at(self, offset: int) -> CellXml:
+        cell = _CELL.match(self.xml, offset)
+        assert cell, "offsets come from this same pattern"
+        return cell
+
+    def _cells_in_row(self, row: int) -> dict[int, CellXml]:
+        if row not in self.rows:
+            return {}
+        cells = _CELL.finditer(self.xml, self.rows[row].content, self.rows[row].end)
+        return {column_number(cell["column"]): cell for cell in cells}
+
+    def cells_in(self, area: Area) -> Iterator[CellXml]:
+        """The cells of the area that the file holds."""
+        for row in range(area.top, area.bottom + 1):
+            cells = self.cells_in_row(row)
+            yield from (cells[column] for column in range(area.left, area.right + 1) if column in cells)
+
+    def value(self, cell: CellXml | None) -> Cell:
+        if cell is None:
+            return None
+        kind = attribute(cell["attributes"], b"t") if cell["attributes"] else b""
+        if kind == b"inlineStr":
+            inline = parse_xml(b"<c>%b</c>" % (cell["rest"] or b""), self.part).find("is")
+            return None if inline is None else values.rich_text(inline)
+        if cell["value"] is None and kind != b"str":
+            return None
+        try:
+            if kind == b"s":
+                return self._strings()[int(cell["value"])]
+            return values.decode(kind, cell["value"] or b"", self._date1904)
+        except (ValueError, IndexError):
+            if cell["f"]:
+                return None  # the formula will supply a new one
+            raise damaged(f"{self.name}!{(cell['column'] + cell['row']).decode()} is unreadable") from None
+
+    def grid(self, area: Area) -> Grid:
+        rows = map(self.cells_in_row, range(area.top, area.bottom + 1))
+        return [[self.value(cells.get(c)) for c in range(area.left, area.right + 1)] for cells in rows]
+
+    def trimmed(self, area: Area) -> Area:
+        """Whole columns or rows, without the part that lies past the last cell."""
+        if area.height == LAST_ROW:
+            area = area._replace(bottom=max(self.rows, default=1))
+        if area.width == LAST_COLUMN:
+            rows = range(area.top, area.bottom + 1)
+            area = area._replace(right=max(max(self.cells_in_row(row), default=1) for row in rows))
+        return area
+
+
+def has_formula(cell: CellXml) -> bool:
+    # Excel marks the other cells of a volatile array with an empty <f ca="1"/>.
+    return bool(cell["formula"]) or b'"shared"' in (options := cell["options"] or b"") or b"Table" in options
+
+
+def splice(xml: bytes, edits: Iterable[Edit], start: int = 0, end: int | None = None) -> bytes:
+    """Apply edits that come in order of offset."""
+    output = bytearray()
+    for first, last, replacement in edits:
+        output += xml[start:first]
+        output += replacement
+        start = last
+    output += xml[start:end]
+    return bytes(output)
+
+
+def _usual_spelling(xml: bytes, part: str) -> bytes:
+    """The same sheet in UTF-8, with no prefixes or comments, and with `r` first on each row and cell."""
+    root = parse_xml(xml, part)
+    etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)  # type: ignore[arg-type]
+    row_number = 0
+    for row in root.iterfind("{*}sheetData/{*}row"):
+        given = row.get("r", str(row_number + 1))
+        if not given.isdecimal():
+            raise damaged(f"{part} has a row numbered {given}")
+        row_number, column = int(given), 0
+        places = [(row, given)]
+        for cell in row.iterfind("{*}c"):
+            area = parse_area(cell.get("r", a1(row_number, column + 1)))
+            if area is None:
+                raise damaged(f"{part} has a cell outside the sheet")
+            column = area.left
+            places.append((cell, a1(row_number, column)))
+        for element, place in places:
+            others = {key: value for key, value in element.items() if key != "r"}
+            element.attrib.clear()
+            element.attrib.update({"r": place, **others})
+    xml = serialize(root)
+    if root.prefix:
+        prefix = re.escape(root.prefix.encode())
+        xml = re.sub(rb"(</?)%b:" % prefix, rb"\1", xml)
+        if None not in root.nsmap:
+            xml = re.sub(rb' xmlns:%b=("[^"]*")' % prefix, rb" xmlns=\1\g<0>", xml, count=1)
+    return xml

@@ -1,0 +1,82 @@
+"""A value as sheet XML spells it."""
+
+import datetime
+import re
+
+from srel_xl.formulas.cells import Cell, ExcelError, date_serial
+from srel_xl.recalc.package import Element
+
+_ERRORS = {error.value: error for error in ExcelError}
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_ENTITY = re.compile(r"&(?:#x(\w+)|#(\d+)|(\w+));")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_DAYS_FROM_1900_TO_1904 = 1462
+
+
+def from_xml(data: bytes) -> str:
+    text = data.decode().replace("\r\n", "\n")
+    return _ENTITY.sub(_character, text) if "&" in text else text
+
+
+def _character(entity: re.Match[str]) -> str:
+    hexadecimal, decimal, name = entity.groups()
+    return _ENTITIES[name] if name else chr(int(decimal) if decimal else int(hexadecimal, 16))
+
+
+def to_xml(text: str) -> bytes:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").encode()
+
+
+def escape_controls(text: str) -> str:
+    """Spell as _xHHHH_ the characters that XML cannot hold."""
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def unescape_controls(text: str) -> str:
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")  # joins surrogate pairs
+
+
+def rich_text(item: Element) -> str:
+    """The text of a shared or inline string, without its phonetic guide."""
+    runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
+    return unescape_controls("".join(run.text or "" for run in runs))
+
+
+def number_text(number: float) -> str:
+    return repr(number + 0.0).removesuffix(".0").upper()  # adding zero turns −0 into 0
+
+
+def decode(kind: bytes, text: bytes, date1904: bool) -> Cell:
+    """The content of <v>, for any cell type but a shared string. Raises ValueError."""
+    if kind == b"str":
+        return unescape_controls(from_xml(text))
+    if not text:
+        return None
+    if kind == b"b":
+        return text.strip() in (b"1", b"true")
+    if kind == b"e":
+        return _ERRORS.get(text.decode(), ExcelError.VALUE)
+    if kind == b"d":
+        stamp = text.decode()
+        if stamp[2:3] == ":":
+            return date_serial(datetime.datetime.fromisoformat(f"1899-12-30T{stamp}"))
+        return date_serial(datetime.datetime.fromisoformat(stamp)) - date1904 * _DAYS_FROM_1900_TO_1904
+    return float(text)
+
+
+def encode(value: Cell) -> tuple[bytes, bytes]:
+    """The type attribute and the <v> element for a formula's result."""
+    if value is None:
+        return b"", b""
+    if isinstance(value, bool):
+        return b' t="b"', b"<v>%d</v>" % value
+    if isinstance(value, ExcelError):
+        return b' t="e"', b"<v>%b</v>" % value.value.encode()
+    if isinstance(value, str):
+        space = b' xml:space="preserve"' if value != value.strip() else b""
+        return b' t="str"', b"<v%b>%b</v>" % (space, to_xml(escape_controls(value)))
+    return b"", b"<v>%b</v>" % number_text(value).encode()

@@ -21,6 +21,7 @@ from srel_xl.formulas.cells import (
     to_cell,
     to_grid,
 )
+from srel_xl.formulas.readers import read_named
 
 MOST_RESULT_CELLS = 1_048_576
 _NOT_FINITE = "the result is infinite or too large for a cell: check the inputs and their units"
@@ -167,6 +168,7 @@ def declare(
             parameter.annotation.__metadata__[0], name=key, optional=parameter.default is not parameter.empty
         )
         for key, parameter in inspect.signature(body).parameters.items()
+        if parameter.kind is not parameter.VAR_KEYWORD
     )
     summary, details = " ".join(summary.split()), " ".join(details.split())
     return Function(name or body.__name__.upper(), topic, summary, details, arguments, example, spills, body)
@@ -190,11 +192,7 @@ class Topic:
 
 
 def _read(argument: Argument, cells: Cell | Grid) -> object:
-    try:
-        return argument.read(cells)
-    except (DataError, DomainError) as problem:
-        # A reader's message is the rest of a sentence that starts with the argument's name.
-        raise type(problem)(f"{argument.name} {problem}") from None
+    return read_named(argument.name, argument.read, cells)
 
 
 def _broadcast(ranges: Mapping[Argument, Grid]) -> tuple[int, int, list[list[Cell]]]:

@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
+from typing import TypeAlias, TypeVar
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DataError, DomainError
@@ -11,6 +13,18 @@ from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blan
 # No commas: "1,234" is 1234 in one country and 1.234 in the next.
 _NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _LONGEST_QUOTE = 30
+
+_Cells = TypeVar("_Cells")
+_Value = TypeVar("_Value")
+NamedLine: TypeAlias = tuple[str, Grid, Callable[[Cell], float]]
+
+
+def read_named(name: str, read: Callable[[_Cells], _Value], cells: _Cells) -> _Value:
+    """A reader's message is the rest of a sentence, which this starts with the argument's name."""
+    try:
+        return read(cells)
+    except (DataError, DomainError) as problem:
+        raise type(problem)(f"{name} {problem}") from None
 
 
 def quoted(cell: Cell) -> str:
@@ -42,7 +56,7 @@ def number(cell: Cell) -> float:
     return value
 
 
-def _number_that(holds: Callable[[float], bool], wanted: str) -> Callable[[Cell], float]:
+def number_that(holds: Callable[[float], bool], wanted: str) -> Callable[[Cell], float]:
     def read(cell: Cell) -> float:
         value = number(cell)
         if not holds(value):
@@ -52,11 +66,11 @@ def _number_that(holds: Callable[[float], bool], wanted: str) -> Callable[[Cell]
     return read
 
 
-positive = _number_that(lambda value: value > 0, "a number above 0")
-non_negative = _number_that(lambda value: value >= 0, "0 or more")
-probability = _number_that(lambda value: 0 <= value <= 1, "a number from 0 to 1")
-fraction = _number_that(lambda value: 0 < value < 1, "a number between 0 and 1")
-_whole = _number_that(lambda value: 0 <= value <= 1e15 and value.is_integer(), "a whole number, 0 or more")
+positive = number_that(lambda value: value > 0, "a number above 0")
+non_negative = number_that(lambda value: value >= 0, "0 or more")
+probability = number_that(lambda value: 0 <= value <= 1, "a number from 0 to 1")
+fraction = number_that(lambda value: 0 < value < 1, "a number between 0 and 1")
+_whole = number_that(lambda value: 0 <= value <= 1e15 and value.is_integer(), "a whole number, 0 or more")
 
 
 def count(cell: Cell) -> int:
@@ -107,3 +121,18 @@ def numbers_in(read: Callable[[Cell], float]) -> Callable[[Grid], Floats]:
         return floats(values)
 
     return read_range
+
+
+def pairs(first: NamedLine, second: NamedLine) -> tuple[Floats, Floats]:
+    """Two columns or rows, read side by side. Rows that are blank in both are left out."""
+    lines = [read_named(name, line, grid) for name, grid, _ in (first, second)]
+    rows = [(place, row) for place, row in enumerate(zip_longest(*lines), 1) if not all(map(is_blank, row))]
+    if not rows:
+        raise DataError(f"{first[0]} is blank: give at least one number")
+    if rows[-1][0] > min(map(len, lines)):
+        raise DataError(f"{first[0]} and {second[0]} differ in length: give ranges of the same size")
+    left, right = (
+        floats([read_named(f"entry {place} of {name}", read, row[side]) for place, row in rows])
+        for side, (name, _, read) in enumerate((first, second))
+    )
+    return left, right

@@ -1,0 +1,101 @@
+"""How many faults are there? Capture and recapture, by seeded faults (Mills 1972) or by two teams."""
+
+import bisect
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy
+
+from srel_xl.core.errors import DomainError, NoEstimate
+
+MOST_FAULTS = 100_000
+_LARGEST_POPULATION = 10**13
+
+
+@dataclass(frozen=True)
+class Recapture:
+    """A search finds `caught` faults, `recaught` of them among the `marked` ones. All are equally easy to find."""
+
+    marked: int
+    caught: int
+    recaught: int
+    seeded: int
+    """How many of the population are not real faults."""
+
+    def __post_init__(self) -> None:
+        if max(self.marked, self.caught) > MOST_FAULTS:
+            raise DomainError(f"a count passes the limit of {MOST_FAULTS:,} faults: check the inputs")
+
+    @classmethod
+    def of_seeding(cls, seeded: int, seeded_found: int, original_found: int) -> Self:
+        if seeded == 0:
+            raise DomainError("no fault was seeded: give the number of faults that were put in")
+        if seeded_found > seeded:
+            raise DomainError(f"{seeded_found} seeded faults were found of only {seeded}: check the order")
+        return cls(seeded, seeded_found + original_found, seeded_found, seeded)
+
+    @classmethod
+    def of_two_teams(cls, first: int, second: int, both: int) -> Self:
+        if both > min(first, second):
+            raise DomainError(
+                f"{both} faults were found by both teams, but one team found only {min(first, second)}: "
+                "count the shared faults in each team's number too"
+            )
+        return cls(first, second, both, 0)
+
+    @property
+    def _seen(self) -> int:
+        return self.marked + self.caught - self.recaught
+
+    @property
+    def total(self) -> float:
+        self._require_overlap("estimate")
+        return self.marked * self.caught / self.recaught - self.seeded
+
+    @property
+    def remaining(self) -> float:
+        return self.total - (self._seen - self.seeded)
+
+    @property
+    def chapman(self) -> float:
+        """Nearly unbiased, and defined without any overlap (Chapman 1951)."""
+        return (self.marked + 1) * (self.caught + 1) / (self.recaught + 1) - 1 - self.seeded
+
+    def lower(self, level: float) -> float:
+        """The smallest total under which so small an overlap is plausible, by the hypergeometric law."""
+        tail = (1 - level) / 2
+        sizes = range(self._seen, _LARGEST_POPULATION)
+        first = bisect.bisect(
+            sizes, False, key=lambda size: self._chance_below(self.recaught + 1, size) > tail
+        )
+        return self._seen + first - self.seeded
+
+    def upper(self, level: float) -> float:
+        """The largest total under which so large an overlap is plausible."""
+        self._require_overlap("upper bound")
+        tail = (1 - level) / 2
+        sizes = range(self._seen, _LARGEST_POPULATION)
+        first = bisect.bisect(
+            sizes, False, key=lambda size: 1 - self._chance_below(self.recaught, size) <= tail
+        )
+        if first == len(sizes):
+            raise NoEstimate("the overlap is too small to bound the total: test further, or lower the level")
+        return self._seen + first - 1 - self.seeded
+
+    def _chance_below(self, overlap: int, population: int) -> float:
+        fewest = max(self.marked + self.caught - population, 0)
+        k = np.arange(fewest, min(self.marked, self.caught), dtype=float)
+        # Ratios of neighbouring terms stay exact where the factorials of a large population would not.
+        ratios = (
+            (self.marked - k)
+            * (self.caught - k)
+            / ((k + 1) * (population - self.marked - self.caught + k + 1))
+        )
+        chances = scipy.special.softmax(np.append(0, np.cumsum(np.log(ratios))))
+        return float(chances[: max(overlap - fewest, 0)].sum())
+
+    def _require_overlap(self, wanted: str) -> None:
+        if self.recaught == 0:
+            nothing = "no seeded fault was found" if self.seeded else "the teams found no fault in common"
+            raise NoEstimate(f'{nothing}, so there is no {wanted}: test further, or use "chapman" or "lower"')

@@ -1,0 +1,116 @@
+"""Growth curves: a model with its parameters filled in."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import NotDefined
+from srel_xl.core.shapes import Shape, Values
+
+NEVER_ENDS = (
+    "this model expects failures for ever, so it has no number of faults: use a finite model, such as go"
+)
+
+
+class Curve(ABC):
+    """The mean number of failures by each time. The defaults are those of a Poisson process."""
+
+    @abstractmethod
+    def mean(self, t: Floats) -> Floats: ...
+
+    @abstractmethod
+    def intensity(self, t: Floats) -> Floats: ...
+
+    @property
+    def total(self) -> float | None:
+        """The failures expected in all, or `None` if they never end."""
+        return None
+
+    def remaining(self, t: Floats) -> Floats:
+        raise NotDefined(NEVER_ENDS)
+
+    def hazard(self, t: Floats) -> Floats:
+        """The rate at which one remaining fault shows itself."""
+        return self.intensity(t) / self.remaining(t)
+
+    def increase(self, start: Floats, stop: Floats) -> Floats:
+        """The failures expected from `start` to `stop`."""
+        return self.mean(stop) - self.mean(start)
+
+    def reliability(self, t: Floats, mission: Floats) -> Floats:
+        return np.exp(-self.increase(t, t + mission))
+
+    def failure_after(self, t: Floats, mission: Floats) -> Floats:
+        """The chance that the next failure comes after the mission, but does come."""
+        if self.total is None:
+            return self.reliability(t, mission)
+        return self.reliability(t, mission) * -np.expm1(-self.remaining(t + mission))
+
+    def peaks(self) -> Sequence[float]:
+        """The times near which the intensity may be at its highest. Infinity means that it never turns."""
+        return (0.0,)
+
+    def loglik(self, data: FailureData) -> float:
+        expected = float(self.increase(floats(0.0), floats(data.end)))
+        if data.counts is None:
+            return float(self.log_intensity(data.times).sum()) - expected
+        seen = data.counts > 0
+        counts = data.counts[seen]
+        sizes, repeats = np.unique(counts, return_counts=True)
+        log_factorials = sum(
+            math.lgamma(size + 1) * times for size, times in zip(sizes, repeats, strict=True)
+        )
+        return (
+            float(counts @ self.log_increase(data.starts[seen], data.times[seen]) - log_factorials) - expected
+        )
+
+    def squared_error(self, data: FailureData) -> float:
+        return float(np.square(data.cumulative - self.mean(data.times)).sum())
+
+    def log_intensity(self, t: Floats) -> Floats:
+        return np.log(self.intensity(t))
+
+    def log_increase(self, start: Floats, stop: Floats) -> Floats:
+        return np.log(self.increase(start, stop))
+
+
+@dataclass(frozen=True)
+class ScaledCurve(Curve):
+    """m(t) = a·F(t)"""
+
+    a: Values
+    shape: Shape
+
+    @property
+    def total(self) -> float | None:
+        return float(self.a) if self.shape.bounded else None
+
+    def mean(self, t: Floats) -> Floats:
+        return floats(np.exp(np.log(self.a) + self.shape.log_cdf(t)))
+
+    def log_intensity(self, t: Floats) -> Floats:
+        return floats(np.log(self.a) + self.shape.log_pdf(t))
+
+    def intensity(self, t: Floats) -> Floats:
+        return np.exp(self.log_intensity(t))
+
+    def remaining(self, t: Floats) -> Floats:
+        return self.a * np.exp(self.shape.log_sf(t)) if self.shape.bounded else super().remaining(t)
+
+    def hazard(self, t: Floats) -> Floats:
+        return np.exp(self.shape.log_hazard(t)) if self.shape.bounded else super().hazard(t)
+
+    def log_increase(self, start: Floats, stop: Floats) -> Floats:
+        edges = np.stack(np.broadcast_arrays(start, stop), axis=-1)
+        return floats(np.log(self.a) + self.shape.log_steps(edges)[..., 0])
+
+    def increase(self, start: Floats, stop: Floats) -> Floats:
+        return np.exp(self.log_increase(start, stop))
+
+    def peaks(self) -> Sequence[float]:
+        return (self.shape.mode(),)

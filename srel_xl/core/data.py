@@ -1,0 +1,164 @@
+"""Failure data in the two forms that have a likelihood: failure times, and counts in periods."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.errors import DataError, DomainError
+
+MOST_FAILURES = 10**12
+# Gaps that add up to the end of testing on paper may pass it by a rounding error.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class FailureData:
+    """Failures seen from time 0 to `end`. Build it with `from_times`, `from_gaps` or `from_counts`."""
+
+    times: Floats
+    """The time of each failure or, with `counts`, the end of each period."""
+    counts: Floats | None
+    end: float
+
+    @classmethod
+    def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
+        """Times since the start of testing, in order. `end` defaults to the last one."""
+        values = _column(times, "failure time")
+        _require_order(
+            values, "failure time", "sort the times, or read them as gaps if that is what they are"
+        )
+        return cls(values, None, _end_of_testing(values, end, "failure"))
+
+    @classmethod
+    def from_gaps(cls, gaps: ArrayLike, end: float | None = None) -> Self:
+        """Times between failures. `end` counts from the start of testing."""
+        with np.errstate(over="ignore"):
+            return cls.from_times(np.cumsum(_column(gaps, "gap")), end)
+
+    @classmethod
+    def from_counts(cls, counts: ArrayLike, ends: ArrayLike | None = None, end: float | None = None) -> Self:
+        """Failures in each period. The periods end at `ends`, or at 1, 2, 3…"""
+        values = _column(counts, "count")
+        if (index := _first(values != np.floor(values))) is not None:
+            raise DataError(f"count {index + 1} is {values[index]:g}: a count must be a whole number")
+        if values.max(initial=0) > MOST_FAILURES or values.sum() > MOST_FAILURES:
+            raise DataError(f"the counts pass the limit of {MOST_FAILURES:,} failures: check the column")
+        edges = _column(np.arange(1, len(values) + 1) if ends is None else ends, "period end")
+        if len(edges) != len(values):
+            raise DataError(f"there are {len(edges)} period ends for {len(values)} counts: give one for each")
+        if (index := _first(np.diff(edges, prepend=0) <= 0)) is not None:
+            raise DataError(
+                f"period {index + 1} ends at {edges[index]:g}, no later than it starts: "
+                "give the time at which each period ends, counted from the start of testing"
+            )
+        return cls(edges, values, _end_of_testing(edges, end, "period's end"))
+
+    @classmethod
+    def from_cumulative(
+        cls, totals: ArrayLike, ends: ArrayLike | None = None, end: float | None = None
+    ) -> Self:
+        """The running total of failures at the end of each period."""
+        values = _column(totals, "running total")
+        _require_order(values, "running total", "correct it, or read the values as counts")
+        return cls.from_counts(np.diff(values, prepend=0), ends, end)
+
+    @classmethod
+    def from_days(cls, days: ArrayLike, end: float | None = None) -> Self:
+        """Days since midnight of the first day, in any order. Whole days are counts for those days."""
+        values = np.sort(_column(days, "day"))
+        if len(values) == 0 or np.any(values != np.floor(values)):
+            return cls.from_times(values, end)
+        return cls.from_counts(np.bincount(values.astype(np.int64)), end=end)
+
+    @property
+    def grouped(self) -> bool:
+        return self.counts is not None
+
+    @cached_property
+    def failures(self) -> int:
+        return len(self.times) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def cumulative(self) -> Floats:
+        """The number of failures so far, at each of `times`."""
+        return np.arange(1.0, len(self.times) + 1) if self.counts is None else np.cumsum(self.counts)
+
+    @property
+    def gaps(self) -> Floats:
+        """The times between failures or, with counts, the lengths of the periods."""
+        return self.times - self.starts
+
+    @property
+    def starts(self) -> Floats:
+        return np.concatenate(([0.0], self.times))[:-1]
+
+    @property
+    def tail(self) -> float:
+        """The failure-free time after the last row."""
+        return self.end - float(self.times[-1]) if len(self.times) else self.end
+
+    def until(self, time: float) -> "FailureData":
+        """What was known at `time`. Counts stop at the last whole period."""
+        kept = int(np.searchsorted(self.times, time, side="right"))
+        if self.counts is None:
+            return FailureData(self.times[:kept], None, time)
+        if kept == 0:
+            raise DomainError(f"no period has ended by time {time:g}: give a later time")
+        end = time if kept == len(self.times) else float(self.times[kept - 1])
+        return FailureData(self.times[:kept], self.counts[:kept], end)
+
+    @cached_property
+    def _key(self) -> tuple[bytes, bytes | None, float]:
+        return self.times.tobytes(), None if self.counts is None else self.counts.tobytes(), self.end
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FailureData) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+def _first(mask: ArrayLike) -> int | None:
+    found = np.flatnonzero(mask)
+    return int(found[0]) if len(found) else None
+
+
+def _column(values: ArrayLike, what: str) -> Floats:
+    try:
+        column = floats(values).copy()
+    except (TypeError, ValueError):
+        raise DataError(f"each {what} must be a number") from None
+    if column.ndim != 1:
+        raise DataError(f"give a flat list with one {what} an entry")
+    if (index := _first(~np.isfinite(column) | (column < 0))) is not None:
+        raise DataError(f"{what} {index + 1} is {column[index]:g}: it must be a finite number, 0 or more")
+    column.flags.writeable = False
+    return column
+
+
+def _require_order(values: Floats, what: str, cure: str) -> None:
+    if (index := _first(np.diff(values) < 0)) is not None:
+        raise DataError(
+            f"{what} {index + 2} ({values[index + 1]:g}) is below the one before it ({values[index]:g}): {cure}"
+        )
+
+
+def _end_of_testing(times: Floats, end: float | None, last_row: str) -> float:
+    last = float(times[-1]) if len(times) else 0.0
+    if end is None:
+        if last == 0:
+            raise DataError("the data cover no time: give at least one failure after time 0")
+        return last
+    if not (math.isfinite(end) and end > 0):
+        raise DomainError(f"the end of testing is {end:g}: give a time above 0")
+    if end < last * (1 - _ROUNDING):
+        raise DomainError(
+            f"the end of testing ({end:.10g}) is before the last {last_row} ({last:.10g}): "
+            "give a later time, counted from the start of testing, or leave it out"
+        )
+    return max(float(end), last)

@@ -1,0 +1,150 @@
+"""Newton's method within bounds, for objectives that evaluate many points in one numpy call.
+
+scipy's optimisers call the objective a point at a time and cost milliseconds a fit. Here one call gives the
+value, slope and curvature, so a fit takes about five calls.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats
+
+Objective: TypeAlias = Callable[[Floats], Floats]
+"""Points, a row each, to their values. Coordinates and values should be of the order of 1."""
+Local: TypeAlias = Callable[[Floats], tuple[float, Floats, Floats]]
+"""A point to its value, gradient and Hessian."""
+
+# Balances truncation and rounding in central differences: slopes are good to about 1e-10.
+STEP = 3e-5
+_RELATIVE_GAIN = 1e-11
+_MOST_STEPS = 400
+
+
+class Peak(NamedTuple):
+    value: float
+    point: Floats
+
+
+class Stencil(NamedTuple):
+    """Offsets around a centre, and the weights that turn the values there into derivatives."""
+
+    offsets: Floats
+    gradient: Floats
+    hessian: Floats
+
+
+@functools.cache
+def stencil(dimensions: int) -> Stencil:
+    unit = np.eye(dimensions)
+    pairs = list(itertools.combinations(range(dimensions), 2))
+    diagonals = np.array([unit[i] + unit[j] for i, j in pairs]).reshape(-1, dimensions)
+    offsets = np.vstack([np.zeros(dimensions), unit, -unit, diagonals, -diagonals])
+    centre, *others = np.eye(len(offsets))
+    up, down = others[:dimensions], others[dimensions : 2 * dimensions]
+    hessian = np.zeros((dimensions, dimensions, len(offsets)))
+    for i in range(dimensions):
+        hessian[i, i] = up[i] + down[i] - 2 * centre
+    for index, (i, j) in enumerate(pairs, start=2 * dimensions):
+        along = others[index] + others[index + len(pairs)] - 2 * centre
+        hessian[i, j] = hessian[j, i] = (along - hessian[i, i] - hessian[j, j]) / 2
+    return Stencil(offsets * STEP, (np.array(up) - np.array(down)) / (2 * STEP), hessian / STEP**2)
+
+
+def differentiated(objective: Objective, lower: Floats, upper: Floats) -> Local:
+    """Derivatives by central differences that never step outside the bounds."""
+    offsets, gradient_weights, hessian_weights = stencil(len(lower))
+    inner_lower, inner_upper = lower + STEP, upper - STEP
+
+    def local(point: Floats) -> tuple[float, Floats, Floats]:
+        centre = np.minimum(np.maximum(point, inner_lower), inner_upper)
+        values = objective(np.concatenate((centre + offsets, point[np.newaxis])))
+        changes = values[:-1] - values[0]
+        hessian = hessian_weights @ changes
+        return float(values[-1]), gradient_weights @ changes + hessian @ (point - centre), hessian
+
+    return local
+
+
+def climb(
+    local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = _RELATIVE_GAIN
+) -> Peak:
+    """The local maximum uphill from `start`, which may lie on a bound."""
+    point = np.minimum(np.maximum(start, lower), upper)
+    value, gradient, hessian = local(point)
+    if not math.isfinite(value + hessian.sum()):
+        return Peak(value if math.isfinite(value) else -math.inf, point)
+    radius = 1.0
+    for _ in range(_MOST_STEPS):
+        step = _newton_step(point, gradient, hessian, lower, upper, radius)
+        trial, whole = _advance(point, step, lower, upper)
+        moved = trial - point
+        gain = float(gradient @ moved + moved @ hessian @ moved / 2)
+        size = float(np.abs(moved).max())
+        if whole and gain <= tolerance * (abs(value) + 1e-9):
+            # So small a gain is lost in rounding, but a short Newton step still doubles the point's digits.
+            return Peak(value + gain, trial) if size < 1e-4 else Peak(value, point)
+        trial_value, trial_gradient, trial_hessian = local(trial)
+        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(
+            trial_value + trial_hessian.sum()
+        ):
+            if trial_value - value > gain / 2:
+                radius = max(radius, 2 * size)
+            point, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
+        else:
+            radius = min(radius, size) / 4
+            if radius < 1e-13:
+                break
+    return Peak(value, point)
+
+
+def _newton_step(
+    point: Floats, gradient: Floats, hessian: Floats, lower: Floats, upper: Floats, radius: float
+) -> Floats:
+    """Uphill along each principal axis, by at most `radius`, holding coordinates that press on a bound."""
+    at_lower, at_upper = point <= lower, point >= upper
+    if not (at_lower.any() or at_upper.any()):
+        return _free_step(gradient, hessian, radius)
+    held = (at_lower & (gradient <= 0)) | (at_upper & (gradient >= 0))
+    while True:
+        step, free = np.zeros(len(point)), ~held
+        if free.any():
+            step[free] = _free_step(gradient[free], hessian[np.ix_(free, free)], radius)
+        outward = (at_lower & (step < 0)) | (at_upper & (step > 0))
+        if not outward.any():
+            return step
+        held |= outward
+
+
+def _free_step(gradient: Floats, hessian: Floats, radius: float) -> Floats:
+    if len(gradient) == 1:
+        return gradient / max(-hessian[0, 0], abs(gradient[0]) / radius, 1e-300)
+    curvatures, axes = np.linalg.eigh(-hessian)
+    slopes = gradient @ axes
+    step: Floats = axes @ (slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / radius + 1e-300))
+    return step
+
+
+def _advance(point: Floats, step: Floats, lower: Floats, upper: Floats) -> tuple[Floats, bool]:
+    """Take the step, or stop exactly on the first bound in its way. Also says whether it was taken whole."""
+    trial = point + step
+    inside = np.minimum(np.maximum(trial, lower), upper)
+    crossing = inside != trial
+    if not crossing.any():
+        return trial, True
+    shares = np.where(crossing, (inside - point) / np.where(crossing, step, 1), 1)
+    first = int(shares.argmin())
+    trial = np.minimum(np.maximum(point + shares[first] * step, lower), upper)
+    trial[first] = inside[first]
+    return trial, False
+
+
+def root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where `function` changes sign between `low` and `high`, to the last digits."""
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))

@@ -1,0 +1,242 @@
+"""The shapes F(t) of growth curves m(t) = a·F(t), in logs so that neither tail loses its digits.
+
+Most are distributions, and serve as laws of a lifetime too. Parameters may be arrays that broadcast against
+`t`, which is how a search evaluates many candidates at once. Callers silence numpy's warnings: log 0 is in use.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+import scipy
+
+from srel_xl.core.arrays import Floats, floats
+
+Values: TypeAlias = Floats | float
+_UNDERFLOW = 1e-250
+
+
+def log1mexp(z: Values) -> Floats:
+    """ln(1 − e^(−z)) for z ≥ 0."""
+    return floats(np.log(-np.expm1(-floats(z))))
+
+
+def log_expm1(z: Values) -> Floats:
+    """ln(e^z − 1), for any z > 0."""
+    return z + log1mexp(z)
+
+
+def softplus(w: Values) -> Floats:
+    """ln(1 + e^w). Several times faster than `numpy.logaddexp`."""
+    return floats(np.maximum(w, 0) + np.log1p(np.exp(-np.abs(w))))
+
+
+def _log_power(log_base: Floats, exponent: Values) -> Floats:
+    """ln(base^exponent), with 0^0 = 1."""
+    product = floats(exponent * log_base)
+    return product if np.all(exponent) else np.where(np.equal(exponent, 0), 0, product)
+
+
+def _log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
+    gap = np.where(np.isneginf(log_smaller), np.inf, np.maximum(log_larger - log_smaller, 0))
+    return log_larger + log1mexp(gap)
+
+
+class Shape(ABC):
+    bounded: ClassVar[bool] = True
+    """Whether F tends to 1. If not it grows for ever, and there is no `log_sf`."""
+
+    @abstractmethod
+    def log_cdf(self, t: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_pdf(self, t: Floats) -> Floats: ...
+
+    def log_sf(self, t: Floats) -> Floats:
+        return np.full(np.shape(t), np.inf)
+
+    def log_hazard(self, t: Floats) -> Floats:
+        return self.log_pdf(t) - self.log_sf(t)
+
+    def mode(self) -> float:
+        """When the density is highest."""
+        return 0.0
+
+    def log_steps(self, edges: Floats) -> Floats:
+        """ln(F(later) − F(earlier)) for neighbours along the last axis, from whichever tail is smaller."""
+        below = self.log_cdf(edges)
+        from_below = _log_difference(below[..., 1:], below[..., :-1])
+        late = below[..., :-1] > -0.01
+        if not (self.bounded and late.any()):
+            return from_below
+        above = self.log_sf(edges)
+        return np.where(late, _log_difference(above[..., :-1], above[..., 1:]), from_below)
+
+
+@dataclass(frozen=True)
+class Exponential(Shape):
+    """F = 1 − e^(−rate·t)"""
+
+    rate: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return log1mexp(self.rate * t)
+
+    def log_sf(self, t: Floats) -> Floats:
+        return -self.rate * t
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(np.log(self.rate) - self.rate * t)
+
+    def log_hazard(self, t: Floats) -> Floats:
+        return floats(np.log(self.rate) + np.zeros_like(t))
+
+
+@dataclass(frozen=True)
+class Weibull(Shape):
+    """F = 1 − e^(−(rate·t)^k). The rate is held as its log, as it underflows when k is small."""
+
+    log_rate: Values
+    k: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        log_w = self.k * (self.log_rate + np.log(t))
+        return np.where(log_w < -40, log_w, log1mexp(np.exp(log_w)))
+
+    def log_sf(self, t: Floats) -> Floats:
+        return floats(-np.exp(self.k * (self.log_rate + np.log(t))))
+
+    def log_hazard(self, t: Floats) -> Floats:
+        return floats(np.log(self.k) + self.log_rate + _log_power(self.log_rate + np.log(t), self.k - 1))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return self.log_hazard(t) + self.log_sf(t)
+
+    def mode(self) -> float:
+        return float(np.exp(-self.log_rate) * max(1 - 1 / float(self.k), 0) ** (1 / self.k))
+
+
+@dataclass(frozen=True)
+class LogLogistic(Shape):
+    """F = w/(1 + w), with w = (rate·t)^k"""
+
+    log_rate: Values
+    k: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return -softplus(-self.k * (self.log_rate + np.log(t)))
+
+    def log_sf(self, t: Floats) -> Floats:
+        return -softplus(self.k * (self.log_rate + np.log(t)))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        scaled = self.log_rate + np.log(t)
+        rise = np.log(self.k) + self.log_rate + _log_power(scaled, self.k - 1)
+        return floats(rise - 2 * softplus(self.k * scaled))
+
+    def mode(self) -> float:
+        k = float(self.k)
+        return float(np.exp(-self.log_rate) * (max(k - 1, 0) / (k + 1)) ** (1 / k))
+
+
+@dataclass(frozen=True)
+class Gamma(Shape):
+    """F = P(k, (rate·t)^q): the gamma distribution when q = 1, and the generalized gamma otherwise."""
+
+    log_rate: Values
+    k: Values
+    q: Values = 1.0
+
+    def _arguments(self, t: Floats) -> tuple[Floats, Floats, Floats]:
+        k, log_w = np.broadcast_arrays(floats(self.k), self.q * (self.log_rate + np.log(t)))
+        return k, log_w, np.exp(log_w)
+
+    def log_cdf(self, t: Floats) -> Floats:
+        k, log_w, w = self._arguments(t)
+        share = scipy.special.gammainc(k, w)
+        result = np.array(np.log(share))
+        small = ((share < _UNDERFLOW) | (w < _UNDERFLOW)) & (log_w > -np.inf)
+        if small.any():
+            k, log_w, w = k[small], log_w[small], w[small]
+            series = scipy.special.hyp1f1(1, k + 1, w)
+            result[small] = k * log_w - w - scipy.special.gammaln(k + 1) + np.log(series)
+        return result
+
+    def log_sf(self, t: Floats) -> Floats:
+        k, log_w, w = self._arguments(t)
+        share = scipy.special.gammaincc(k, w)
+        result = np.array(np.log(share))
+        if (early := (w < _UNDERFLOW) & (log_w > -np.inf)).any():
+            result[early] = log1mexp(-self.log_cdf(t)[early])
+        if (late := (share < _UNDERFLOW) & (w < np.inf)).any():
+            k, log_w, w = k[late], log_w[late], w[late]
+            fraction = w + 9 - k  # Legendre's continued fraction; so far out, four terms are exact
+            for term in (4, 3, 2, 1):
+                fraction = w + 2 * term - 1 - k - term * (term - k) / fraction
+            result[late] = k * log_w - w - scipy.special.gammaln(k) - np.log(fraction)
+        return result
+
+    def log_pdf(self, t: Floats) -> Floats:
+        scaled = self.log_rate + np.log(t)
+        constant = np.log(self.q) + self.log_rate - scipy.special.gammaln(self.k)
+        return floats(constant + _log_power(scaled, self.k * self.q - 1) - np.exp(self.q * scaled))
+
+    def mode(self) -> float:
+        return float(np.exp(np.log(max(float(self.k - 1 / self.q), 0)) / self.q - self.log_rate))
+
+
+@dataclass(frozen=True)
+class Inflected(Shape):
+    """F = (1 − e^(−rate·t))/(1 + ψe^(−rate·t))"""
+
+    rate: Values
+    log_psi: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return log1mexp(self.rate * t) - softplus(self.log_psi - self.rate * t)
+
+    def log_sf(self, t: Floats) -> Floats:
+        return softplus(self.log_psi) - self.rate * t - softplus(self.log_psi - self.rate * t)
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(np.log(self.rate) + self.log_sf(t) - softplus(self.log_psi - self.rate * t))
+
+    def mode(self) -> float:
+        return max(float(self.log_psi / self.rate), 0)
+
+
+@dataclass(frozen=True)
+class Logarithmic(Shape):
+    """F = ln(1 + rate·t)/rate. A negative rate speeds up, and is infinite from t = −1/rate on."""
+
+    bounded = False
+    rate: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        x = np.maximum(self.rate * t, -1)
+        return floats(np.log(t * np.where(x == 0, 1, np.log1p(x) / x)))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(-np.log1p(np.maximum(self.rate * t, -1)))
+
+    def mode(self) -> float:
+        return 0.0 if self.rate >= 0 else math.inf
+
+
+@dataclass(frozen=True)
+class Power(Shape):
+    """F = t^k"""
+
+    bounded = False
+    k: Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return floats(self.k * np.log(t))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(np.log(self.k) + _log_power(np.log(t), self.k - 1))
+
+    def mode(self) -> float:
+        return 0.0 if self.k <= 1 else math.inf

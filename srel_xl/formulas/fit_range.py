@@ -1,0 +1,103 @@
+"""The fit table: a fitted model as two columns of cells, and back. It is the only state that there is."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Annotated
+
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DataError, NoEstimate, NotDefined
+from srel_xl.core.fitted import STATISTICS, Fit
+from srel_xl.core.fitting import fit, from_parameters
+from srel_xl.core.models import model_named
+from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, to_grid, transposed
+from srel_xl.formulas.function import whole
+from srel_xl.formulas.readers import as_number, listed, quoted
+
+_NOT_A_FIT = "is not a fit table: give both columns of the table from GO_FIT, SRGM_MODEL or the like"
+
+
+@functools.lru_cache(maxsize=256)
+def _fit_or_reason(model: str, data: FailureData, method: str, **options: Hashable) -> Fit | str:
+    try:
+        return fit(model, data, method, **options)
+    except NoEstimate as refusal:
+        return str(refusal)
+
+
+def cached_fit(model: str, data: FailureData, method: str = "ml", **options: Hashable) -> Fit:
+    """A sheet asks for the same fit in many cells, so the latest fits and refusals are remembered."""
+    result = _fit_or_reason(model, data, method, **options)
+    if isinstance(result, str):
+        raise NoEstimate(result)
+    return result
+
+
+def forget_fits() -> None:
+    _fit_or_reason.cache_clear()
+
+
+def table_or_item(result: Fit, item: str | None) -> Grid | float | str:
+    if item is None:
+        return to_grid(list(result.items().items()))
+    items = {name.lower(): value for name, value in result.items(keep_undefined=True).items()}
+    if item not in items:
+        raise DataError(f"item is {quoted(item)}: give {listed(result.items())}")
+    if (value := items[item]) is None:
+        if item in ("total", "remaining") and result.total is None:
+            result.remaining()  # raises, with the model's own reason
+        raise NotDefined(
+            f"this {result.model} table has no {item}: that needs a fit to data that it can explain"
+        )
+    return value
+
+
+def read_fit(grid: Grid) -> Fit:
+    first = grid[0]
+    if isinstance(first[0], ExcelError):
+        reason = first[1] if len(first) > 1 and isinstance(first[1], str) else "mend the fit first"
+        raise ErrorInInput(first[0], f"fit holds {first[0]}: {reason}")
+    if len(grid) == 2 and len(first) > 2 and isinstance(first[1], str) and not isinstance(grid[1][1], str):
+        grid = transposed(grid)
+    rows: dict[str, Cell] = {}
+    for name, *values in grid:
+        # A range larger than the table ends in blanks or, in an array formula of fixed size, in #N/A.
+        if not (is_blank(name) or name is ExcelError.NA):
+            if not (isinstance(name, str) and values) or name.strip().lower() in rows:
+                raise DataError(_NOT_A_FIT)
+            rows[name.strip().lower()] = values[0]
+    for value in rows.values():
+        if isinstance(value, ExcelError):
+            raise ErrorInInput(value)
+    if not isinstance(model := rows.pop("model", None), str):
+        raise DataError(_NOT_A_FIT)
+    try:
+        return _fit_from_rows(model, rows)
+    except DataError as problem:
+        raise DataError(f"is not a whole fit table: {problem}") from None
+
+
+def _fit_from_rows(model: str, rows: dict[str, Cell]) -> Fit:
+    definition = model_named(model)
+    method = rows.pop("method", None)
+    numbers = {}
+    for name, cell in rows.items():
+        if (value := as_number(cell)) is None:
+            raise DataError(f"its {quoted(name)} is not a number")
+        numbers[name] = value
+    known = {name: numbers.pop(name) for name in STATISTICS if name in numbers}
+    extras = {name: numbers.pop(name) for name in definition.extras if name in numbers}
+    spelling = {name.lower(): name for name in definition.names(len(numbers))}
+    failures = int(known["failures"]) if "failures" in known else None
+    # Without test_end, or a row that the model needs, every prediction would quietly be another one.
+    if "loglik" in known and ("test_end" not in known or (definition.extras and method is None)):
+        raise DataError("its last rows are cut off, so select all of it")
+    parameters = {spelling.get(name, name): value for name, value in numbers.items()}
+    typed = from_parameters(model, parameters, known.get("test_end"), failures, **extras)
+    method_name = method if isinstance(method, str) else None
+    return replace(typed, loglik=known.get("loglik"), sse=known.get("sse"), method=method_name)
+
+
+FitRange = Annotated[
+    Fit, whole(read_fit, "A fit table, or the range that holds one: see GO_FIT and SRGM_MODEL.")
+]

@@ -1,0 +1,113 @@
+"""What a fitted model predicts."""
+
+from typing import Annotated, Any
+
+from srel_xl.core.arrays import Floats
+from srel_xl.formulas.failure_range import Data, Kind, read_failures
+from srel_xl.formulas.fit_range import FitRange, table_or_item
+from srel_xl.formulas.function import Topic, each, one
+from srel_xl.formulas.readers import non_negative, one_of, positive, word
+
+TOPIC = Topic("From a fit")
+
+Time = Annotated[Floats, each(non_negative, "Time since the start of testing: a number or a range.")]
+TimeOrEnd = Annotated[
+    Floats | None,
+    each(non_negative, "Time since the start: a number or a range. The default is the fit's test_end."),
+]
+Target = Annotated[float, one(positive, "The objective, in failures a unit of time.")]
+
+
+@TOPIC.function("=SRGM_MEAN(GO_FIT(NTDS_TIMES),100)", 14.94186112)
+def srgm_mean(fit: FitRange, t: Time) -> Any:
+    """The number of failures expected by time t."""
+    return fit.mean(t)
+
+
+@TOPIC.function("=SRGM_INTENSITY(GO_FIT(NTDS_TIMES),250)", 0.04628367198)
+def srgm_intensity(fit: FitRange, t: TimeOrEnd = None) -> Any:
+    """The failure intensity at time t: failures expected a unit of time."""
+    return fit.intensity(t)
+
+
+@TOPIC.function("=SRGM_HAZARD(GO_FIT(NTDS_TIMES),80)", 0.005790161319)
+def srgm_hazard(fit: FitRange, t: TimeOrEnd = None) -> Any:
+    """The rate at which one remaining fault shows itself: the intensity over the faults left.
+
+    #N/A for a model without a number of faults.
+    """
+    return fit.hazard(t)
+
+
+@TOPIC.function("=SRGM_REMAINING(GO_FIT(NTDS_TIMES),300)", 5.984190189)
+def srgm_remaining(fit: FitRange, t: TimeOrEnd = None) -> Any:
+    """The number of faults expected to be left at time t.
+
+    #N/A for a model without a number of faults.
+    """
+    return fit.remaining(t)
+
+
+@TOPIC.function("=SRGM_RELIABILITY(GO_FIT(NTDS_TIMES),10)", 0.6378244819)
+def srgm_reliability(
+    fit: FitRange,
+    mission: Annotated[Floats, each(non_negative, "How long the software must run: a number or a range.")],
+    t: TimeOrEnd = None,
+) -> Any:
+    """The chance of running for the mission time without a failure, starting at time t."""
+    return fit.reliability(mission, t)
+
+
+@TOPIC.function("=SRGM_MTTF(GO_FIT(NTDS_TIMES))", 21.60589161)
+def srgm_mttf(
+    fit: FitRange,
+    t: TimeOrEnd = None,
+    item: Annotated[
+        str,
+        one(
+            one_of("instantaneous", "median", "conditional"),
+            '"instantaneous" (the default), "median", or "conditional": the mean, given that a failure comes.',
+        ),
+    ] = "instantaneous",
+) -> Any:
+    """The time to the next failure; by default, 1 over the intensity.
+
+    The plain mean is infinite in a model with a finite number of faults, since no further failure may come.
+    """
+    return fit.mttf(t, item)
+
+
+@TOPIC.function("=SRGM_TIME_TO(GO_FIT(NTDS_TIMES),0.01)", 264.6220139)
+def srgm_time_to(fit: FitRange, intensity: Target) -> Any:
+    """The further test time until the intensity is, and stays, at or below an objective."""
+    return fit.time_to(intensity)
+
+
+@TOPIC.function("=SRGM_FAILURES_TO(GO_FIT(NTDS_TIMES),0.01)", 6.266435455)
+def srgm_failures_to(fit: FitRange, intensity: Target) -> Any:
+    """The further failures expected on the way to an intensity objective."""
+    return fit.failures_to(intensity)
+
+
+@TOPIC.function('=SRGM_PEAK(SRGM_MODEL("delayed_s",{27.5,0.02}))', 50)
+def srgm_peak(
+    fit: FitRange,
+    item: Annotated[str, one(one_of("time", "intensity"), '"time" (the default) or "intensity".')] = "time",
+) -> Any:
+    """When the failure intensity is at its highest, or how high it is then.
+
+    The time is 0 for a curve that only falls.
+    """
+    return fit.peak() if item == "time" else fit.intensity(fit.peak())
+
+
+@TOPIC.function('=SRGM_GET(GO_FIT(NTDS_TIMES),"aic")', 169.3803008)
+def srgm_get(fit: FitRange, item: Annotated[str, one(word, 'The row, such as "total" or "aic".')]) -> Any:
+    """One value from a fit table, by its name."""
+    return table_or_item(fit, item)
+
+
+@TOPIC.function('=SRGM_SSE(SRGM_MODEL("go",{34,0.00579}),NTDS_TIMES)', 129.5874329)
+def srgm_sse(fit: FitRange, data: Data, kind: Kind = None) -> float:
+    """The sum of squared differences between the running total of failures and the fit's mean."""
+    return fit.squared_error(read_failures(data, kind))

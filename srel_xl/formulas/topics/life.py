@@ -1,0 +1,148 @@
+"""The time to a single failure."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from srel_xl.core import life
+from srel_xl.core.arrays import Floats
+from srel_xl.formulas.cells import Cell, Grid, is_blank
+from srel_xl.formulas.function import Topic, each, one, whole
+from srel_xl.formulas.readers import (
+    line,
+    non_negative,
+    number,
+    number_that,
+    numbers_in,
+    one_of,
+    pairs,
+    positive,
+    word,
+)
+
+TOPIC = Topic("Single failure")
+
+Time = Annotated[Floats, each(non_negative, "The age: a number or a range.")]
+Beta = Annotated[float, one(positive, "The shape. Below 1 the hazard falls with age, and above 1 it rises.")]
+Eta = Annotated[float, one(positive, "The scale: the time from gamma by which 63.2% have failed.")]
+Location = Annotated[float, one(number, "The age before which nothing fails. The default is 0.")]
+Distribution = Annotated[
+    str, one(lambda cell: word(cell).replace(" ", "_"), f"One of {', '.join(life.FAMILIES)}, in quotes.")
+]
+Parameters = Annotated[
+    Floats,
+    whole(
+        numbers_in(number),
+        "exponential: rate. uniform: [start], end. weibull: beta, eta, [gamma]. rayleigh: c. "
+        "gamma: shape, scale. generalized_gamma: shape, scale, power. normal: mean, sd. lognormal: mu, sigma.",
+    ),
+]
+
+
+@TOPIC.function("=WEIBULL_R(500,1.5,1000)", 0.7021885013)
+def weibull_r(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
+    """The chance of surviving to age t under a Weibull distribution."""
+    return life.weibull(beta, eta, gamma).reliability(t)
+
+
+@TOPIC.function("=WEIBULL_PDF(500,1.5,1000)", 0.0007447833764)
+def weibull_pdf(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
+    """The Weibull probability density at age t."""
+    return life.weibull(beta, eta, gamma).pdf(t)
+
+
+@TOPIC.function("=WEIBULL_CDF(500,1.5,1000)", 0.2978114987)
+def weibull_cdf(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
+    """The chance of failing by age t under a Weibull distribution."""
+    return life.weibull(beta, eta, gamma).cdf(t)
+
+
+@TOPIC.function("=WEIBULL_HAZARD(500,1.5,1000)", 0.001060660172)
+def weibull_hazard(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
+    """The Weibull failure rate at age t, among the units that have survived to then."""
+    return life.weibull(beta, eta, gamma).hazard(t)
+
+
+_zero_or_one = number_that(lambda value: value in (0, 1), "1 for a unit still running, and 0 for a failure")
+
+
+def _flag(cell: Cell) -> float:
+    return (
+        float(bool(cell))
+        if isinstance(cell, bool) or cell is None
+        else 0
+        if is_blank(cell)
+        else _zero_or_one(cell)
+    )
+
+
+@TOPIC.function("=INDEX(WEIBULL_LIFE_FIT(NTDS_GAPS),1,2)", 0.8073, spills=True)
+def weibull_life_fit(
+    lifetimes: Annotated[
+        Grid, whole(lambda grid: grid, "Each unit's age at failure, or when last seen running.")
+    ],
+    censored: Annotated[
+        Grid | None,
+        whole(lambda grid: grid, "Beside each lifetime, 1 or TRUE if that unit was still running."),
+    ] = None,
+    item: Annotated[
+        str | None,
+        one(
+            one_of("beta", "eta", "loglik", "mttf", "median", "failures", "censored"),
+            'One row of the table, such as "beta". Left out, the table spills.',
+        ),
+    ] = None,
+) -> Any:
+    """Fits a Weibull distribution to lifetimes, by maximum likelihood.
+
+    The table has the rows beta, eta, loglik, mttf, median, failures and censored.
+    """
+    flags = censored or [[None] for _ in line(lifetimes)]
+    ages, running = pairs(("lifetimes", lifetimes, positive), ("censored", flags, _flag))
+    estimate = life.fit_weibull(ages, 1 - running)
+    fitted = life.weibull(estimate.beta, estimate.eta)
+    rows = estimate._asdict() | {"mttf": fitted.mean, "median": fitted.median}
+    rows |= {"failures": len(ages) - running.sum(), "censored": running.sum()}
+    return rows[item] if item else list(rows.items())
+
+
+@TOPIC.function("=EXP_R(8,0.001)", 0.9920319148)
+def exp_r(t: Time, rate: Annotated[float, one(non_negative, "The constant failure rate.")]) -> Floats:
+    """The chance of running for a time t without a failure, at a constant failure rate."""
+    return life.exponential(rate).reliability(t) if rate else np.ones_like(t)
+
+
+@TOPIC.function('=LIFE_R("uniform",10,4)', 0.6)
+def life_r(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
+    """The chance of surviving to age t."""
+    return life.lifetime(distribution, parameters.tolist()).reliability(t)
+
+
+@TOPIC.function('=LIFE_PDF("gamma",{2,10},10)', 0.03678794412)
+def life_pdf(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
+    """The probability density of failure at age t."""
+    return life.lifetime(distribution, parameters.tolist()).pdf(t)
+
+
+@TOPIC.function('=LIFE_CDF("normal",{100,10},110)', 0.8413447461)
+def life_cdf(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
+    """The chance of failing by age t."""
+    return life.lifetime(distribution, parameters.tolist()).cdf(t)
+
+
+@TOPIC.function('=LIFE_HAZARD("rayleigh",10,5)', 0.1)
+def life_hazard(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
+    """The failure rate at age t, among the units that have survived to then."""
+    return life.lifetime(distribution, parameters.tolist()).hazard(t)
+
+
+@TOPIC.function('=LIFE_MTTF("weibull",{1.5,1000})', 902.745293)
+def life_mttf(distribution: Distribution, parameters: Parameters) -> float:
+    """The mean time to failure of a lifetime distribution."""
+    return life.lifetime(distribution, parameters.tolist()).mean
+
+
+@TOPIC.function('=LIFE_MEDIAN("exponential",0.001)', 693.1471806)
+def life_median(distribution: Distribution, parameters: Parameters) -> float:
+    """The age by which half of the units have failed."""
+    return life.lifetime(distribution, parameters.tolist()).median

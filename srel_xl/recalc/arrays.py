@@ -1,106 +1,82 @@
-"""Array formulas. Each result passes through here, to be measured and fitted to its cells."""
+"""Array formulas inside the engine, which is never left to spill.
 
+Its own spills stop at 10,000 cells, and a chain of more than five leaves stale values. So an array's
+first cell hands the whole result to Python, and every other cell gets a formula that depends on the
+first and fetches its own item. The engine then knows every dependency before it starts.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import formualizer
 
-from srel_xl.formulas.cells import ExcelError
-from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area
-from srel_xl.recalc.calls import to_engine
-from srel_xl.recalc.sheet import FormulaCell, Sheet, has_formula
-
-MOST_SPILL_CELLS = 1_048_576
-LARGEST_BLOCK = 10_000
-"""The most cells that the engine lets one formula fill. A larger array is computed in blocks."""
-
-_SPILL = to_engine(ExcelError.SPILL)
-_NOT_AVAILABLE = to_engine(ExcelError.NA)
+from srel_xl.formulas.cells import Cell, ExcelError, Grid
+from srel_xl.recalc.addresses import Area
+from srel_xl.recalc.calls import grid_from_engine, to_engine
+from srel_xl.recalc.sheet import FormulaCell
 
 
 @dataclass
 class ArrayFormula:
-    sheet: Sheet
+    sheet: str
     cell: FormulaCell
-    formula: str
-    fixed: Area | None
-    """The cells to fill: those of a legacy array, or of a large spill that an earlier pass measured."""
-    obstacles: list[Area]
-    """Merged cells and tables, into which nothing spills."""
-    wanted: Area | None = None
-    """The cells that the latest result needs, or None if it cannot spill."""
+    area: Area | None
+    """The cells that it fills, or None if its spill is blocked."""
+    result: Grid | None = None
 
-    def blocks(self) -> list[Area]:
-        if self.fixed is None:
-            return [Area.at(self.cell.row, self.cell.column)]
-        top, left, bottom, right = self.fixed
-        width = min(self.fixed.width, LARGEST_BLOCK)
-        height = LARGEST_BLOCK // width
-        return [
-            Area(row, column, min(row + height - 1, bottom), min(column + width - 1, right))
-            for row in range(top, bottom + 1, height)
-            for column in range(left, right + 1, width)
-        ]
+    def item(self, down: int, across: int) -> Cell:
+        """As Excel fills a legacy array: a single row or column is repeated, and #N/A pads the rest."""
+        if self.area is None:
+            return ExcelError.SPILL
+        rows = self.result or [[ExcelError.NA]]
+        down, across = down * (len(rows) > 1), across * (len(rows[0]) > 1)
+        if down >= len(rows) or across >= len(rows[0]):
+            return ExcelError.NA
+        value = rows[down][across]
+        return 0.0 if value is None else value
 
-    def can_spill(self, area: Area) -> bool:
-        if area.size == 1:
-            return True
-        if area.size > MOST_SPILL_CELLS or area.bottom > LAST_ROW or area.right > LAST_COLUMN:
-            return False
-        if any(area.overlaps(obstacle) for obstacle in self.obstacles):
-            return False
-        if area.size <= LARGEST_BLOCK:
-            return True  # the engine sees for itself what is in the way
-        own = {cell.start() for cell in self.sheet.cells_in(self.cell.array or area) if not has_formula(cell)}
-        own.add(self.cell.offset)
-        others = (cell for cell in self.sheet.cells_in(area) if cell.start() not in own)
-        return not any(has_formula(cell) or self.sheet.value(cell) is not None for cell in others)
+    def cells(self) -> Grid:
+        height, width = (self.area.height, self.area.width) if self.area else (1, 1)
+        return [[self.item(down, across) for across in range(width)] for down in range(height)]
 
 
 class Arrays:
     def __init__(self) -> None:
         self.formulas: list[ArrayFormula] = []
-        self.later_blocks: list[tuple[str, int, int, str]] = []
-        """Sheet, row, column and formula of each block that does not start at its array's first cell."""
 
-    def register(self, engine: formualizer.Workbook) -> None:
-        engine.register_function("SRELARRAY", self._fit)
-
-    def add(self, array: ArrayFormula) -> str:
+    def add(self, array: ArrayFormula, formula: str) -> str:
         """Take charge of an array formula, and return the formula for its first cell."""
-        calls = [
-            (array.sheet.name, b.top, b.left, f"SRELARRAY({len(self.formulas)},{i},({array.formula}))")
-            for i, b in enumerate(array.blocks())
-        ]
         self.formulas.append(array)
-        self.later_blocks += calls[1:]
-        return calls[0][3]
+        return f"SRELARRAY({len(self.formulas) - 1},({formula}))"
 
-    def _fit(self, number: float, block_number: float, result: Any) -> object:
+    def install(self, engine: formualizer.Workbook) -> None:
+        engine.register_function("SRELARRAY", self._keep)
+        engine.register_function("SRELITEM", self._item)
+        for number, array in enumerate(self.formulas):
+            if array.area is None or array.area.size == 1:
+                continue
+            first = Area.at(array.cell.row, array.cell.column).absolute
+            for block in _all_but_first_cell(array.area):
+                line = [f"=SRELITEM({number},ROW(),COLUMN(),{first})"] * block.width
+                engine.set_formulas_batch(array.sheet, block.top, block.left, [line] * block.height)
+
+    def _keep(self, number: float, result: Any) -> object:
         array = self.formulas[int(number)]
-        rows = (result if result and result[0] else [[None]]) if isinstance(result, list) else [[result]]
-        row, column = array.cell.row, array.cell.column
-        if array.cell.dynamic:
-            area = Area.at(row, column, len(rows), len(rows[0]))
-            array.wanted = area if area == array.wanted or array.can_spill(area) else None
-            if array.fixed is None:
-                return _unwrapped(rows) if array.wanted and area.size <= LARGEST_BLOCK else _SPILL
-        block = array.blocks()[int(block_number)]
-        rows = _stretched(rows, block.top - row, block.height, [_NOT_AVAILABLE])
-        return _unwrapped(
-            [_stretched(line, block.left - column, block.width, _NOT_AVAILABLE) for line in rows]
-        )
+        array.result = grid_from_engine(result)
+        if isinstance(result, dict) and array.area:
+            return result  # as it came, since the engine has errors of its own, such as a circular reference
+        return to_engine(array.item(0, 0))
+
+    def _item(self, number: float, row: float, column: float, first: object) -> object:
+        array = self.formulas[int(number)]
+        if array.result is None:  # the formula failed as a whole
+            return first
+        return to_engine(array.item(int(row) - array.cell.row, int(column) - array.cell.column))
 
 
-def _stretched(items: list[Any], start: int, count: int, padding: object) -> list[Any]:
-    """As Excel fills a legacy array: a single item is repeated, and more are cut off or padded."""
-    if len(items) == 1:
-        return items * count
-    part = items[start : start + count]
-    return part + [padding] * (count - len(part))
-
-
-def _unwrapped(rows: list[list[Any]]) -> object:
-    """A formula shows a blank as 0."""
-    filled = [[0.0 if value is None else value for value in line] for line in rows]
-    return filled[0][0] if len(filled) == len(filled[0]) == 1 else filled
+def _all_but_first_cell(area: Area) -> Iterator[Area]:
+    if area.width > 1:
+        yield area._replace(left=area.left + 1, bottom=area.top)
+    if area.height > 1:
+        yield area._replace(top=area.top + 1)

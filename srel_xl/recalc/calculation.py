@@ -8,7 +8,7 @@ import formualizer
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
 from srel_xl.formulas.function import Outcome
 from srel_xl.recalc.addresses import Area, cell_label
-from srel_xl.recalc.arrays import LARGEST_BLOCK, ArrayFormula
+from srel_xl.recalc.arrays import ArrayFormula
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.calls import (
     Calls,
@@ -19,12 +19,14 @@ from srel_xl.recalc.calls import (
     root_causes,
     to_engine,
 )
+from srel_xl.recalc.elementwise import register_elementwise
 from srel_xl.recalc.report import CellWarning, FormulaError, Report, WorkbookError
 from srel_xl.recalc.rewriting import Place, Rewriter
 from srel_xl.recalc.sheet import FormulaCell, Sheet
+from srel_xl.recalc.spills import MOST_SPILL_CELLS, Anchor, Layout, lay_out
 from srel_xl.recalc.working_copy import SCRATCH_SHEET, WorkingCopy
 
-_MOST_PASSES = 8
+_SPARE_PASSES = 3
 _ENGINE_FAULTS = (
     formualizer.ExcelEvaluationError,
     formualizer.ParserError,
@@ -43,28 +45,25 @@ class Calculation:
         """Evaluate everything. `scratch` holds extra cells, which go on a sheet of their own from row 2."""
         self._book, self._scratch = book, scratch
         self._failures: list[tuple[str, Failure]] = []
-        legacy = {
-            (key, cell.row, cell.column): cell.array
-            for key, sheet in book.sheets.items()
-            for cell in sheet.formulas
-            if cell.array and not cell.dynamic
-        }
-        # A spill too large for the engine is measured in one pass, and pinned to that size in the next.
-        self._pinned = legacy
-        for _ in range(_MOST_PASSES):
+        # Spills start at their saved sizes. A pass that finds other sizes is run again with those.
+        self._layout = lay_out(book, {})
+        self._wanted: dict[Anchor, Area] = {}
+        tried: list[Layout] = []
+        while self._layout not in tried and len(tried) < len(self._layout) + _SPARE_PASSES:
+            tried.append(self._layout)
             self._evaluate()
-            pinned = legacy | {
-                (array.sheet.name.casefold(), array.cell.row, array.cell.column): array.wanted
+            self._wanted |= {
+                (array.sheet, array.cell.row, array.cell.column): _wanted_area(array)
                 for array in self._copy.arrays.formulas
-                if array.wanted and array.wanted.size > LARGEST_BLOCK
+                if array.cell.dynamic and not self._cause_of_no_result(array.sheet, array.cell)
             }
-            if pinned == self._pinned:
+            self._layout = lay_out(book, self._wanted)
+            if self._layout == tried[-1]:
                 return
-            self._pinned = pinned
-        raise WorkbookError("the sizes of the workbook's large spills do not settle: give them fixed sizes")
+        raise WorkbookError("a spill's size depends on its own result: remove the circular reference")
 
     def _evaluate(self) -> None:
-        self._copy = WorkingCopy(self._book, self._pinned)
+        self._copy = WorkingCopy(self._book, self._layout)
         settings = formualizer.EvaluationConfig()
         settings.enable_parallel = False
         settings.date_system = "1904" if self._book.date1904 else "1900"
@@ -75,10 +74,9 @@ class Calculation:
             del package
             self._engine.set_temporal_egress("serial")
             self._calls = Calls(self._engine)
-            self._copy.arrays.register(self._engine)
+            self._copy.arrays.install(self._engine)
+            register_elementwise(self._engine, config)
             self._engine.register_function("SRELPROBE", self._capture)
-            for sheet, row, column, formula in self._copy.arrays.later_blocks:
-                self._engine.set_formula(sheet, row, column, f"={formula}")
             for area, grid in self._scratch.items():
                 cells = [[to_engine(cell) for cell in line] for line in grid]
                 self._engine.set_values_batch(SCRATCH_SHEET, area.top, area.left, cells)
@@ -86,7 +84,7 @@ class Calculation:
         except _ENGINE_FAULTS as problem:
             detail = " ".join(str(problem).split())[:200]
             raise WorkbookError(
-                f"the workbook cannot be computed ({detail}): save it again in Excel"
+                f"the workbook cannot be computed ({detail}): recalculate it in Excel"
             ) from None
         if self._calls.crash:
             raise self._calls.crash
@@ -95,7 +93,7 @@ class Calculation:
         """The new value of each formula outside an array, in the order of the file."""
         for cell in self._copy.plain[sheet.name]:
             raw = self._engine.get_value(sheet.name, cell.row, cell.column)
-            if type(raw) is dict and self._has_no_result(sheet, cell, raw):
+            if type(raw) is dict and self._keeps_saved_value(sheet, cell):
                 continue
             value = from_engine(raw)
             if type(value) is ExcelError:
@@ -104,12 +102,14 @@ class Calculation:
 
     def array_results(self, sheet: Sheet) -> Iterator[tuple[FormulaCell, Grid]]:
         for array in self._copy.arrays.formulas:
-            if array.sheet is not sheet:
+            if array.sheet != sheet.name or self._keeps_saved_value(sheet, array.cell):
                 continue
-            raw = self._engine.get_value(sheet.name, array.cell.row, array.cell.column)
-            if type(raw) is dict and self._has_no_result(sheet, array.cell, raw):
-                continue
-            grid = self._array_cells(array, from_engine(raw))
+            anchor = (sheet.name, array.cell.row, array.cell.column)
+            if array.result is None:  # the formula failed as a whole
+                array.result = grid_from_engine(self._engine.get_value(*anchor))
+            if array.area is None:
+                self._warn(sheet, array.cell, _why_blocked(_wanted_area(array)))
+            grid = array.cells()
             if first_error(grid):
                 self._note_failure(sheet, array.cell)
             yield array.cell, grid
@@ -120,7 +120,7 @@ class Calculation:
 
     def probe(self, formula: str, sheet: str) -> Outcome:
         """Evaluate a formula that is in no cell, as if it were on `sheet`."""
-        text = Rewriter(self._book, Place(sheet, 0, 1, is_array=True), self._pinned).rewrite(formula)
+        text = Rewriter(self._book, Place(sheet, 0, 1, is_array=True), self._layout).rewrite(formula)
         self._calls.failures.pop((sheet, 0, 1), None)
         self._captured: Grid | None = None
         try:
@@ -138,21 +138,12 @@ class Calculation:
         self._captured = grid_from_engine(result)
         return 0.0
 
-    def _array_cells(self, array: ArrayFormula, first: Cell) -> Grid:
-        area = array.fixed or array.wanted
-        if area is None or area.size == 1:
-            return [[first]]
-        name = array.sheet.name
-        starts = (from_engine(self._engine.get_value(name, b.top, b.left)) for b in array.blocks())
-        if ExcelError.SPILL in starts:
-            if array.cell.dynamic:
-                self._warn(array.sheet, array.cell, f"the result cannot spill: clear the cells {area}")
-                return [[ExcelError.SPILL]]
-            return [[ExcelError.SPILL] * area.width] * area.height
-        return grid_from_engine(self._engine.sheet(name).get_values(formualizer.RangeAddress(name, *area)))
+    def _cause_of_no_result(self, sheet: str, cell: FormulaCell) -> str | None:
+        value = self._engine.get_value(sheet, cell.row, cell.column)
+        return _NO_RESULT.get(value.get("kind", "")) if isinstance(value, dict) else None
 
-    def _has_no_result(self, sheet: Sheet, cell: FormulaCell, error: dict[str, str]) -> bool:
-        cause = _NO_RESULT.get(error.get("kind", ""))
+    def _keeps_saved_value(self, sheet: Sheet, cell: FormulaCell) -> bool:
+        cause = self._cause_of_no_result(sheet.name, cell)
         if cause:
             self._warn(sheet, cell, f"{cause}, so the cell keeps its saved value")
         return cause is not None
@@ -163,3 +154,14 @@ class Calculation:
     def _note_failure(self, sheet: Sheet, cell: FormulaCell) -> None:
         if cause := self._calls.cause(sheet.name, cell.row, cell.column):
             self._failures.append((cell_label(sheet.name, cell.row, cell.column), cause))
+
+
+def _wanted_area(array: ArrayFormula) -> Area:
+    rows = array.result or [[None]]
+    return Area.at(array.cell.row, array.cell.column, len(rows), len(rows[0]))
+
+
+def _why_blocked(area: Area) -> str:
+    if area.size > MOST_SPILL_CELLS:
+        return f"the result cannot spill, as it has over {MOST_SPILL_CELLS:,} cells: make it smaller"
+    return f"the result cannot spill: it needs {area} empty, unmerged and outside any table"

@@ -96,7 +96,7 @@ class Calls:
             passed_on = any(error in line for grid in arguments for line in grid)
             self.failures.setdefault(cell, {})[int(number)] = Failure(error, reason, passed_on)
         elif cell in self.failures:
-            # An earlier try may have seen a spill that was still empty.
+            # Behind OFFSET or INDIRECT, an earlier try may have seen cells not yet computed.
             self.failures[cell].pop(int(number), None)
         if len(cells) == len(cells[0]) == 1:
             return to_engine(cells[0][0])

@@ -95,7 +95,7 @@ def _number(cell: Cell) -> str | None:
     if cell is None:
         return None
     if cell is ExcelError.NA:
-        return cell.value
+        return str(cell)
     return number_text(cell) if isinstance(cell, float) else "0"
 
 

@@ -1,25 +1,27 @@
 """One formula, from Excel's spelling into one that the engine computes as Excel does."""
 
-import functools
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import formualizer
-from formualizer import TokenSubType, TokenType
 
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import Area, parse_area, quoted, shifted, split_sheet
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
+from srel_xl.recalc.elementwise import ELEMENTWISE
 from srel_xl.recalc.report import FormulaError
+from srel_xl.recalc.spills import Layout
+from srel_xl.recalc.syntax import Node, is_built_in, nest_tokens
+from srel_xl.recalc.tables import Table
 
 _LONGEST_EXPANSION = 100_000
 _ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
 _EXTERNAL = re.compile(r"\[(?!0\])[^\]]+\]")
 _HANDLES_ERRORS = {"IFERROR", "ISERROR", "ISNUMBER", "ISTEXT", "ERROR.TYPE"}
 _BINDS_NAMES = {"LET", "LAMBDA"}
+_COMPUTES_ARRAYS = {"SUMPRODUCT", "LOOKUP", "FILTER", *_BINDS_NAMES}
+_ONE_RESULT = {"SUM", "AVERAGE", "COUNT", "COUNTA", "MIN", "MAX", "AND", "OR", "NA", "ROWS", "COLUMNS"}
 
 
 class Place(NamedTuple):
@@ -31,18 +33,11 @@ class Place(NamedTuple):
     is_array: bool
 
 
-@dataclass
-class _Node:
-    """An operand or operator, or something in brackets with its arguments."""
-
-    text: str
-    is_reference: bool = False
-    arguments: list[list["_Node"]] = field(default_factory=list)
-
-
 class _Context(NamedTuple):
     handled: bool = False
     """An enclosing function deals with an error from here."""
+    in_array: bool = False
+    """Excel computes this as part of an array formula."""
     wants_one_value: bool = False
     """Excel would intersect a range here with the formula's own row or column."""
     expanding: tuple[str, ...] = ()
@@ -52,38 +47,41 @@ class _Context(NamedTuple):
 class Rewriter:
     """Rewrites one formula. Raises FormulaError if the engine cannot compute it."""
 
-    def __init__(self, book: Book, place: Place, pinned: Mapping[tuple[str, int, int], Area]) -> None:
-        self._book, self._place, self._pinned = book, place, pinned
+    def __init__(self, book: Book, place: Place, layout: Layout) -> None:
+        self._book, self._place, self._layout = book, place, layout
         self._calls = 0
-        self._may_spill = False
+        self._possible_arrays = 0
         self.depends_on_place = False
         """Whether the same formula would be rewritten differently in another cell of the sheet."""
 
     def rewrite(self, formula: str) -> str:
+        if not formula.strip():
+            raise FormulaError("the formula is empty")
         try:
             formualizer.parse(f"={formula}")
-            text = self._sequence(_parse(formula), _Context(wants_one_value=not self._place.is_array))
+            context = _Context(in_array=self._place.is_array, wants_one_value=not self._place.is_array)
+            text = self._sequence(nest_tokens(formula), context)
             formualizer.parse(f"={text}")
         except (formualizer.ParserError, formualizer.TokenizerError, RecursionError) as problem:
             detail = re.sub(r"^\w+Error(?: at position \d+)?: | at position.*", "", str(problem))
             raise FormulaError(f"the formula has a syntax error ({detail})") from None
         # The engine spills from any cell, but a plain cell shows one value.
-        return f"@({text})" if self._may_spill and not self._place.is_array else text
+        return f"@({text})" if self._possible_arrays and not self._place.is_array else text
 
-    def _sequence(self, nodes: list[_Node], context: _Context) -> str:
+    def _sequence(self, nodes: list[Node], context: _Context) -> str:
         if any(node.text in (":", " ", ",", "@") for node in nodes):
-            self._may_spill = True
+            self._possible_arrays += 1
             context = context._replace(wants_one_value=False)
         text = "".join(self._node(node, context) for node in nodes)
         if len(text) > _LONGEST_EXPANSION:
             raise FormulaError("the formula is too long once its names are written out")
         return text
 
-    def _node(self, node: _Node, context: _Context) -> str:
+    def _node(self, node: Node, context: _Context) -> str:
         if node.is_reference:
             return self._reference(node.text, context)
         if not node.arguments:
-            self._may_spill |= node.text == "{"
+            self._possible_arrays += node.text == "{"
             return node.text
         if node.text == "(":
             return f"({','.join(self._sequence(part, context) for part in node.arguments)})"
@@ -94,6 +92,7 @@ class Rewriter:
         if scope and _EXTERNAL.search(scope) and "[" not in rest:
             raise FormulaError("the formula refers to another workbook")
         if rest.casefold() in context.variables:
+            self._possible_arrays += 1
             return text
         if area := parse_area(rest):
             if context.expanding and shifted(rest, 1, 1) != rest:
@@ -107,17 +106,18 @@ class Rewriter:
         if definition := self._book.definition(text, self._place.sheet):
             if definition in context.expanding:
                 raise FormulaError(f"the name {rest} is defined by itself")
-            nodes = _parse(definition)
+            nodes = nest_tokens(definition)
             inner = context._replace(expanding=(*context.expanding, definition))
             if len(nodes) == 1 and nodes[0].is_reference:
                 return self._sequence(nodes, inner)
             # A name's formula is always computed as an array formula.
-            return self._range(f"({self._sequence(nodes, inner._replace(wants_one_value=False))})", context)
+            inner = inner._replace(in_array=True, wants_one_value=False)
+            return self._range(f"({self._sequence(nodes, inner)})", context)
         if ends := re.fullmatch(r"([^:\[]+(?:\[.*\])?):([^:\[]+(?:\[.*\])?)", text):
             inner = context._replace(wants_one_value=False)
             return self._range(":".join(f"({self._reference(end, inner)})" for end in ends.groups()), context)
         name, bracket, specifier = text.partition("[")
-        if table := self._book.tables.get(split_sheet(name)[1].casefold()):
+        if table := self._table(name):
             self.depends_on_place |= "@" in specifier or "#this row" in specifier.casefold()
             cells = table.resolve(bracket + specifier, self._place.row)
             return self._range(cells, context) if ":" in cells else cells
@@ -128,84 +128,74 @@ class Rewriter:
         return text
 
     def _range(self, text: str, context: _Context) -> str:
-        self._may_spill = True
+        self._possible_arrays += 1
         return f"(@{text})" if context.wants_one_value else text
 
-    def _call(self, node: _Node, context: _Context) -> str:
+    def _call(self, node: Node, context: _Context) -> str:
         name = _function_name(node.text[:-1])
-        self._may_spill = True
-        if name == "ANCHORARRAY":
-            return self._spill(self._sequence(node.arguments[0], context._replace(wants_one_value=False)))
+        if name == "FORMULATEXT":  # it would show the rewritten text
+            raise FormulaError("FORMULATEXT cannot be computed without Excel")
         if name in _BINDS_NAMES:
             bound = node.arguments[: -1 : 2 if name == "LET" else 1]
             variables = {part[0].text.casefold() for part in bound if part}
             context = context._replace(variables=context.variables | variables)
+        in_array = context.in_array or name in _COMPUTES_ARRAYS
+        inner = context._replace(in_array=in_array, wants_one_value=name in ELEMENTWISE and not in_array)
+        arrays_before = self._possible_arrays
         arguments = [
             self._sequence(
-                part,
-                context._replace(
-                    handled=context.handled or (index == 0 and name in _HANDLES_ERRORS),
-                    wants_one_value=False,
-                ),
+                part, inner._replace(handled=True) if i == 0 and name in _HANDLES_ERRORS else inner
             )
-            for index, part in enumerate(node.arguments)
+            for i, part in enumerate(node.arguments)
         ]
-        if name == "SINGLE":
-            return f"(@({arguments[0]}))"
+        may_get_array = in_array and self._possible_arrays > arrays_before and all(arguments)
+        self._possible_arrays += name not in _ONE_RESULT and name not in ELEMENTWISE
+
         if name in CATALOGUE:
             return self._our_call(name, [] if arguments == [""] else arguments, context)
-        if node.text[:-1].casefold() not in context.variables and (
-            "!" in node.text or not _is_built_in(name)
-        ):
+        if name == "ANCHORARRAY":
+            return self._spill(arguments[0])
+        if name == "SINGLE":
+            return f"(@({arguments[0]}))"
+        if may_get_array and name in ELEMENTWISE:
+            return f'SRELEACH("{name}",{",".join(arguments)})'
+        if may_get_array and name in ("ROW", "COLUMN"):  # the engine gives the first alone
+            size = f"ROWS({arguments[0]}),1" if name == "ROW" else f"1,COLUMNS({arguments[0]})"
+            return f"SEQUENCE({size},{name}({arguments[0]}))"
+        is_variable = node.text[:-1].casefold() in context.variables
+        if not is_variable and ("!" in node.text or not is_built_in(name)):
             raise FormulaError(f"the function {name} is unknown")
         return f"{node.text}{','.join(arguments)})"
 
     def _our_call(self, name: str, arguments: list[str], context: _Context) -> str:
-        """The engine tells a function nothing of its caller, so the first arguments do."""
         self._calls += 1
-        place = self._place
-        self.depends_on_place |= place.is_array
-        caller = [
-            '"' + place.sheet.replace('"', '""') + '"',
-            f"{place.row},{place.column}" if place.is_array else "ROW(),COLUMN()",
-            str(HANDLED if context.handled else self._calls),
-        ]
         given = [argument or f'"{OMITTED}"' for argument in arguments]
-        return f"{engine_name(name)}({','.join(caller + given)})"
+        number = str(HANDLED if context.handled else self._calls)
+        return f"{engine_name(name)}({','.join([self._caller(), number, *given])})"
+
+    def _caller(self) -> str:
+        """The engine tells a function nothing of its cell, so the first arguments do."""
+        sheet, row, column, is_array = self._place
+        self.depends_on_place |= is_array
+        return '"' + sheet.replace('"', '""') + '",' + (f"{row},{column}" if is_array else "ROW(),COLUMN()")
+
+    def _table(self, name: str) -> Table | None:
+        """A reference with no name before its bracket means the table that the formula is in."""
+        if name:
+            return self._book.tables.get(split_sheet(name)[1].casefold())
+        self.depends_on_place = True
+        sheet, row, column, _ = self._place
+        tables = self._book.tables.values()
+        return next((t for t in tables if t.sheet == sheet and t.area.overlaps(Area.at(row, column))), None)
 
     def _spill(self, anchor: str) -> str:
-        sheet, cell = split_sheet(anchor)
+        sheet, cell = split_sheet(anchor.removeprefix("(").removesuffix(")"))
         sheet, area = sheet or self._place.sheet, parse_area(cell)
-        if area and (pinned := self._pinned.get((sheet.casefold(), area.top, area.left))):
-            return f"{quoted(sheet)}!{pinned.absolute}"
-        # To the engine a result of one cell is no spill.
-        return f"IF(ISERROR(ROWS({anchor}#)),{anchor},{anchor}#)"
-
-
-def _parse(formula: str) -> list[_Node]:
-    """Nest the engine's tokens by their brackets."""
-    open_nodes = [_Node("", arguments=[[]])]
-    in_constant = False
-    for token in formualizer.tokenize(f"={formula}").tokens():
-        kind, subtype, text = token.token_type, token.subtype, token.value
-        current = open_nodes[-1].arguments[-1]
-        if kind == TokenType.Whitespace:
-            continue
-        if kind == TokenType.Array or in_constant:
-            in_constant = subtype != TokenSubType.Close
-            current.append(_Node(text))
-        elif subtype == TokenSubType.Open:
-            current.append(_Node(text, arguments=[[]]))
-            open_nodes.append(current[-1])
-        elif subtype == TokenSubType.Close and len(open_nodes) > 1:
-            open_nodes.pop()
-        elif kind == TokenType.Sep and len(open_nodes) > 1:
-            open_nodes[-1].arguments.append([])
-        elif text == "#" and current:
-            current[-1] = _Node("ANCHORARRAY(", arguments=[[current[-1]]])
-        else:
-            current.append(_Node(text, is_reference=subtype == TokenSubType.Range))
-    return open_nodes[0].arguments[0]
+        if area is None:
+            raise FormulaError("the # operator after anything but a cell cannot be computed without Excel")
+        holder = self._book.sheets.get(sheet.casefold())
+        cells = holder and self._layout.get((holder.name, area.top, area.left))
+        return f"{quoted(sheet)}!{cells.absolute}" if cells else "#REF!"
 
 
 def _function_name(spelling: str) -> str:
@@ -214,16 +204,3 @@ def _function_name(spelling: str) -> str:
     if name.startswith("_XLDUDF_"):
         return max((ours for ours in CATALOGUE if name.endswith(f"_{ours}")), key=len, default=name)
     return name
-
-
-@functools.lru_cache(maxsize=1024)
-def _is_built_in(name: str) -> bool:
-    # The engine has no list of its functions, but answers #NAME? only for one that it lacks.
-    probe = formualizer.Workbook()
-    probe.add_sheet("S")
-    try:
-        probe.set_formula("S", 1, 1, f"={name}()")
-        answer = probe.evaluate_cell("S", 1, 1)
-    except formualizer.ExcelEvaluationError as problem:
-        return "#NAME?" not in str(problem)
-    return not (isinstance(answer, dict) and answer["kind"] == "Name")

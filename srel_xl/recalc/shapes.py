@@ -1,12 +1,11 @@
 """Rewriting done once for each shape of formula: those that differ only in their row numbers."""
 
 import re
-from collections.abc import Mapping
 
-from srel_xl.recalc.addresses import Area
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.rewriting import Place, Rewriter
+from srel_xl.recalc.spills import Layout
 
 _RELATIVE_ROW = re.compile(r"((?<![\w.$])\$?[A-Z]{1,3})([1-9]\d{0,5})(?![\w.(!\[])")
 # A shape is rewritten with these rows, which no match above can have, standing in for the real ones.
@@ -20,8 +19,8 @@ _MOST_SHAPES = 50_000
 class ShapeCache:
     """Rewrites the formulas of one sheet."""
 
-    def __init__(self, book: Book, sheet: str, pinned: Mapping[tuple[str, int, int], Area]) -> None:
-        self._book, self._sheet, self._pinned = book, sheet, pinned
+    def __init__(self, book: Book, sheet: str, layout: Layout) -> None:
+        self._book, self._sheet, self._layout = book, sheet, layout
         self._templates: dict[tuple[object, ...], str | None] = {}
         self._scope_looks_like_cell = any(_RELATIVE_ROW.search((s or "").upper()) for s, _ in book.names)
 
@@ -36,13 +35,13 @@ class ShapeCache:
             self._templates[shape] = self._template(pieces, Place(self._sheet, row, column, is_array))
         if template := self._templates[shape]:
             return template.format(*rows)
-        return Rewriter(self._book, Place(self._sheet, row, column, is_array), self._pinned).rewrite(formula)
+        return Rewriter(self._book, Place(self._sheet, row, column, is_array), self._layout).rewrite(formula)
 
     def _template(self, pieces: list[str], place: Place) -> str | None:
         """A format string that takes the row numbers, or None if each cell needs its own rewriting."""
         count = len(pieces) // 3
         pieces[2::3] = (str(_FIRST_STAND_IN + index) for index in range(count))
-        rewriter = Rewriter(self._book, place, self._pinned)
+        rewriter = Rewriter(self._book, place, self._layout)
         try:
             text = rewriter.rewrite("".join(pieces))
         except FormulaError:

@@ -28,6 +28,7 @@ _CELL = re.compile(rb"%b(?:/>|>(?:%b)?%b)" % (_OPENING, _FORMULA, _VALUE), re.DO
 _FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
 _UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="\d+")[\s/>]|f\s[^>']*')""")
+_NOT_A_NUMBER = re.compile(rb'<c r="(\w+)"(?: s="\d+"| t="n")*><v>[-+.\deE\s]*[^-+.\deE\s<]')
 _OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
 
 
@@ -71,6 +72,8 @@ class Sheet:
         self.end = self.xml.rfind(b"</sheetData")
         if self.end < 0:
             raise damaged(f"{part} is not a worksheet")
+        if cell := _NOT_A_NUMBER.search(self.xml, self.start, self.end):
+            raise damaged(f"{name}!{cell[1].decode()} should hold a number")
         self.cells_in_row = functools.lru_cache(maxsize=8)(self._cells_in_row)
 
     def with_xml(self, xml: bytes) -> "Sheet":
@@ -174,7 +177,7 @@ def splice(xml: bytes, edits: Iterable[Edit], start: int = 0, end: int | None = 
 def _usual_spelling(xml: bytes, part: str) -> bytes:
     """The same sheet in UTF-8, with no prefixes or comments, and with `r` first on each row and cell."""
     root = parse_xml(xml, part)
-    etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)  # type: ignore[arg-type]
+    etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
     row_number = 0
     for row in root.iterfind("{*}sheetData/{*}row"):
         given = row.get("r", str(row_number + 1))

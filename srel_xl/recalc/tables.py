@@ -51,7 +51,7 @@ class Table(NamedTuple):
 
 
 def read_table(root: Element, sheet: str) -> Table:
-    name, area = root.get("displayName") or root.get("name", ""), parse_area(root.get("ref", ""))
+    name, area = root.get("displayName", "") or root.get("name", ""), parse_area(root.get("ref", ""))
     if area is None:
         raise damaged(f"the table {name} has no range")
     columns = [unescape_controls(c.get("name", "")).casefold() for c in root.iterfind("*/{*}tableColumn")]

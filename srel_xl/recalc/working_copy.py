@@ -5,15 +5,17 @@ It has no styles, so that every date stays a plain number.
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from srel_xl.formulas.cells import ExcelError
-from srel_xl.recalc.addresses import Area, cell_label, quoted
-from srel_xl.recalc.arrays import MOST_SPILL_CELLS, ArrayFormula, Arrays
-from srel_xl.recalc.book import MOST_CELLS, SHEET_NAMESPACE, Book
-from srel_xl.recalc.report import CellWarning, FormulaError, WorkbookError
+from srel_xl.recalc.addresses import cell_label, quoted
+from srel_xl.recalc.arrays import ArrayFormula, Arrays
+from srel_xl.recalc.book import SHEET_NAMESPACE, Book
+from srel_xl.recalc.report import CellWarning, FormulaError
 from srel_xl.recalc.shapes import ShapeCache
 from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
+from srel_xl.recalc.spills import Layout
+from srel_xl.recalc.syntax import moved
 from srel_xl.recalc.values import encode, escape_controls, from_xml, to_xml
 
 SCRATCH_SHEET = "srel scratch 7c1f"
@@ -24,8 +26,8 @@ _CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 
 
 class WorkingCopy:
-    def __init__(self, book: Book, pinned: Mapping[tuple[str, int, int], Area]) -> None:
-        self._book, self._pinned = book, pinned
+    def __init__(self, book: Book, layout: Layout) -> None:
+        self._book, self._layout = book, layout
         self.arrays = Arrays()
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}
         """The formulas outside arrays that the engine computes, by sheet."""
@@ -33,12 +35,6 @@ class WorkingCopy:
 
     def build(self) -> bytes:
         sheets = list(self._book.sheets.values())
-        areas = [cell.array for sheet in sheets for cell in sheet.formulas if cell.array]
-        if any(a.size > MOST_SPILL_CELLS for a in areas) or sum(a.size for a in areas) > MOST_CELLS:
-            raise WorkbookError(
-                f"an array formula fills over {MOST_SPILL_CELLS:,} cells, "
-                f"or all together over {MOST_CELLS:,}: make them smaller"
-            )
         output = io.BytesIO()
         with zipfile.ZipFile(output, "w") as archive:
             for part, text in _skeleton(self._book).items():
@@ -60,40 +56,49 @@ class WorkingCopy:
         return b"%b<sheetData>%b</sheetData></worksheet>" % (opening, cells)
 
     def _edits(self, sheet: Sheet) -> Iterator[tuple[int, Edit]]:
-        shapes = ShapeCache(self._book, sheet.name, self._pinned)
-        obstacles = sheet.merged + [t.area for t in self._book.tables.values() if t.sheet == sheet.name]
-        refused_groups: dict[bytes, FormulaError] = {}
+        shapes = ShapeCache(self._book, sheet.name, self._layout)
+        # The engine copies a shared formula itself. These it cannot: the first cell and text of each.
+        unshared: dict[bytes, tuple[FormulaCell, str]] = {}
+        refused: dict[bytes, str] = {}
         for cell in sheet.formulas:
             xml = sheet.cell_at(cell.offset)
             options = xml["options"]
             group = attribute(options, b"si") if b'"shared"' in options else b""
+            formula = from_xml(xml["formula"] or b"").removeprefix("=")
             try:
                 if b'"dataTable"' in options:
                     raise FormulaError("a what-if data table cannot be computed")
-                if xml["formula"]:
-                    formula = from_xml(xml["formula"]).removeprefix("=")
+                if group in refused:
+                    raise FormulaError(refused[group])
+                if group and "ANCHORARRAY" in formula:
+                    unshared[group] = cell, formula
+                elif group in unshared:
+                    first, text = unshared[group]
+                    formula = moved(text, cell.row - first.row, cell.column - first.column)
+                if formula:
                     formula = shapes.rewrite(formula, cell.row, cell.column, cell.array is not None)
-                elif group in refused_groups:
-                    raise FormulaError(str(refused_groups[group]))
-                else:
-                    formula = ""
             except FormulaError as problem:
                 if group:
-                    refused_groups[group] = problem
+                    refused[group] = str(problem)
                 label = cell_label(sheet.name, cell.row, cell.column)
                 self.warnings.append(CellWarning(label, f"{problem}, so the cell keeps its saved value"))
                 yield cell.offset, (cell.offset, xml.end(), _constant(sheet, xml))
                 continue
             if cell.array:
-                fixed = self._pinned.get((sheet.name.casefold(), cell.row, cell.column))
-                formula = self.arrays.add(ArrayFormula(sheet, cell, formula, fixed, obstacles))
-                # The saved cells of an array would block it.
+                area = self._layout[sheet.name, cell.row, cell.column]
+                formula = self.arrays.add(ArrayFormula(sheet.name, cell, area), formula)
+                # Old results must not linger where a spill has shrunk.
                 for member in sheet.cells_in(cell.array) if cell.array.size > 1 else ():
                     if not has_formula(member):
                         yield member.start(), (member.start(), member.end(), b"")
             else:
                 self.plain[sheet.name].append(cell)
-            parts = (xml["column"], xml["row"], options if group else b"", to_xml(formula))
+            parts = (
+                xml["column"],
+                xml["row"],
+                options if group and group not in unshared else b"",
+                to_xml(formula),
+            )
             yield cell.offset, (cell.offset, xml.end(), b'<c r="%b%b"><f%b>%b</f></c>' % parts)
 
 
@@ -140,7 +145,8 @@ def _relationships(parts: list[tuple[str, str]]) -> str:
 
 def _range_names(book: Book) -> Iterator[str]:
     """Formulas have their names written out, but INDIRECT looks one up as it runs."""
-    scopes = {None: "", **{key: f' localSheetId="{index}"' for index, key in enumerate(book.sheets)}}
+    scopes: dict[str | None, str] = {key: f' localSheetId="{i}"' for i, key in enumerate(book.sheets)}
+    scopes[None] = ""
     for (scope, name), definition in book.names.items():
         if scope in scopes and not name.startswith("_xl") and (found := book.locate(definition, "")):
             cells = _quote(f"{quoted(found[0].name)}!{found[1].absolute}")

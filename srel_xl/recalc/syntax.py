@@ -1,0 +1,67 @@
+"""A formula's tokens, nested by their brackets, and which functions the engine knows."""
+
+import functools
+from dataclasses import dataclass, field
+
+import formualizer
+from formualizer import TokenSubType, TokenType
+
+from srel_xl.recalc.addresses import parse_area, shifted, split_sheet
+
+
+@dataclass
+class Node:
+    """An operand or operator, or something in brackets with its arguments."""
+
+    text: str
+    is_reference: bool = False
+    arguments: list[list["Node"]] = field(default_factory=list)
+
+
+def nest_tokens(formula: str) -> list[Node]:
+    open_nodes = [Node("", arguments=[[]])]
+    in_constant = False
+    for token in formualizer.tokenize(f"={formula}").tokens():
+        kind, subtype, text = token.token_type, token.subtype, token.value
+        current = open_nodes[-1].arguments[-1]
+        if kind == TokenType.Whitespace:
+            continue
+        if kind == TokenType.Array or in_constant:
+            in_constant = subtype != TokenSubType.Close
+            current.append(Node(text))
+        elif subtype == TokenSubType.Open:
+            current.append(Node(text, arguments=[[]]))
+            open_nodes.append(current[-1])
+        elif subtype == TokenSubType.Close and len(open_nodes) > 1:
+            open_nodes.pop()
+        elif kind == TokenType.Sep and len(open_nodes) > 1:
+            open_nodes[-1].arguments.append([])
+        elif text == "#" and current:
+            current[-1] = Node("ANCHORARRAY(", arguments=[[current[-1]]])
+        else:
+            current.append(Node(text, is_reference=subtype == TokenSubType.Range))
+    return open_nodes[0].arguments[0]
+
+
+def moved(formula: str, down: int, across: int) -> str:
+    """The formula as it reads when copied to another cell."""
+    texts = []
+    for token in formualizer.tokenize(f"={formula}").tokens():
+        text, cells = token.value, split_sheet(token.value)[1]
+        if token.subtype == TokenSubType.Range and parse_area(cells):
+            text = text.removesuffix(cells) + shifted(cells, down, across)
+        texts.append(text)
+    return "".join(texts)
+
+
+@functools.lru_cache(maxsize=1024)
+def is_built_in(name: str) -> bool:
+    # The engine has no list of its functions, but answers #NAME? only for one that it lacks.
+    probe = formualizer.Workbook()
+    probe.add_sheet("S")
+    try:
+        probe.set_formula("S", 1, 1, f"={name}()")
+        answer = probe.evaluate_cell("S", 1, 1)
+    except formualizer.ExcelEvaluationError as problem:
+        return "#NAME?" not in str(problem)
+    return not (isinstance(answer, dict) and answer["kind"] == "Name")

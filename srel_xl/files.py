@@ -1,9 +1,15 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Reading a file within a limit, and writing one so that it is either whole or untouched."""
 
 import os
 import secrets
 import shutil
 from pathlib import Path
+
+from srel_xl.core.errors import SrelError
+
+
+class FileError(SrelError):
+    """A file that cannot be read or written."""
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -24,3 +30,33 @@ def write_atomically(path: Path, data: bytes) -> None:
     except BaseException:
         temporary.unlink(missing_ok=True)
         raise
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """As `write_atomically`, with an error that is fit to show."""
+    try:
+        write_atomically(path, data)
+    except OSError as problem:
+        raise FileError(
+            f"{path}: cannot be written ({problem.strerror}): "
+            "close it if it is open, or name a file in a folder that you can write to"
+        ) from None
+
+
+def read_file(path: Path, most_bytes: int) -> bytes:
+    """The error's message leaves the path for the caller to add."""
+    if path.is_dir():
+        raise FileError("this is a folder: name a file in it")
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size, so the limit is on what is read too.
+            content = (
+                b"" if (size := path.stat().st_size) > most_bytes else file.read(size + 1 if size else most_bytes + 1)
+            )
+    except FileNotFoundError:
+        raise FileError("there is no such file: check the name and the folder") from None
+    except OSError as problem:
+        raise FileError(f"cannot be read ({problem.strerror}): check its path and permissions") from None
+    if max(size, len(content)) > most_bytes:
+        raise FileError(f"the file is over {most_bytes >> 20:,} MB: split it")
+    return content

@@ -66,9 +66,7 @@ class Recapture:
         """The smallest total under which so small an overlap is plausible, by the hypergeometric law."""
         tail = (1 - level) / 2
         sizes = range(self._seen, _LARGEST_POPULATION)
-        first = bisect.bisect(
-            sizes, False, key=lambda size: self._chance_below(self.recaught + 1, size) > tail
-        )
+        first = bisect.bisect(sizes, False, key=lambda size: self._chance_below(self.recaught + 1, size) > tail)
         return self._seen + first - self.seeded
 
     def upper(self, level: float) -> float:
@@ -76,9 +74,7 @@ class Recapture:
         self._require_overlap("upper bound")
         tail = (1 - level) / 2
         sizes = range(self._seen, _LARGEST_POPULATION)
-        first = bisect.bisect(
-            sizes, False, key=lambda size: 1 - self._chance_below(self.recaught, size) <= tail
-        )
+        first = bisect.bisect(sizes, False, key=lambda size: 1 - self._chance_below(self.recaught, size) <= tail)
         if first == len(sizes):
             raise NoEstimate("the overlap is too small to bound the total: test further, or lower the level")
         return self._seen + first - 1 - self.seeded
@@ -87,11 +83,7 @@ class Recapture:
         fewest = max(self.marked + self.caught - population, 0)
         k = np.arange(fewest, min(self.marked, self.caught), dtype=float)
         # Ratios of neighbouring terms stay exact where the factorials of a large population would not.
-        ratios = (
-            (self.marked - k)
-            * (self.caught - k)
-            / ((k + 1) * (population - self.marked - self.caught + k + 1))
-        )
+        ratios = (self.marked - k) * (self.caught - k) / ((k + 1) * (population - self.marked - self.caught + k + 1))
         chances = scipy.special.softmax(np.append(0, np.cumsum(np.log(ratios))))
         return float(chances[: max(overlap - fewest, 0)].sum())
 

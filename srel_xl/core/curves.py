@@ -12,9 +12,7 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.shapes import Shape, Values
 
-NEVER_ENDS = (
-    "this model expects failures for ever, so it has no number of faults: use a finite model, such as go"
-)
+NEVER_ENDS = "this model expects failures for ever, so it has no number of faults: use a finite model, such as go"
 
 
 class Curve(ABC):
@@ -62,12 +60,8 @@ class Curve(ABC):
         seen = data.counts > 0
         counts = data.counts[seen]
         sizes, repeats = np.unique(counts, return_counts=True)
-        log_factorials = sum(
-            math.lgamma(size + 1) * times for size, times in zip(sizes, repeats, strict=True)
-        )
-        return (
-            float(counts @ self.log_increase(data.starts[seen], data.times[seen]) - log_factorials) - expected
-        )
+        log_factorials = sum(math.lgamma(size + 1) * times for size, times in zip(sizes, repeats, strict=True))
+        return float(counts @ self.log_increase(data.starts[seen], data.times[seen]) - log_factorials) - expected
 
     def squared_error(self, data: FailureData) -> float:
         return float(np.square(data.cumulative - self.mean(data.times)).sum())

@@ -29,9 +29,7 @@ class FailureData:
     def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
         """Times since the start of testing, in order. `end` defaults to the last one."""
         values = _column(times, "failure time")
-        _require_order(
-            values, "failure time", "sort the times, or read them as gaps if that is what they are"
-        )
+        _require_order(values, "failure time", "sort the times, or read them as gaps if that is what they are")
         return cls(values, None, _end_of_testing(values, end, "failure"))
 
     @classmethod
@@ -59,9 +57,7 @@ class FailureData:
         return cls(edges, values, _end_of_testing(edges, end, "period's end"))
 
     @classmethod
-    def from_cumulative(
-        cls, totals: ArrayLike, ends: ArrayLike | None = None, end: float | None = None
-    ) -> Self:
+    def from_cumulative(cls, totals: ArrayLike, ends: ArrayLike | None = None, end: float | None = None) -> Self:
         """The running total of failures at the end of each period."""
         values = _column(totals, "running total")
         _require_order(values, "running total", "correct it, or read the values as counts")

@@ -143,9 +143,7 @@ def lifetime(distribution: str, values: Sequence[float]) -> Lifetime:
         raise DataError(f'there is no distribution "{distribution[:30]}": give one of {", ".join(FAMILIES)}')
     family = FAMILIES[distribution]
     if not 0 <= len(family.parameters) - len(values) <= family.optional:
-        raise DataError(
-            f"{len(values)} parameters do not make a {distribution}: give {', '.join(family.parameters)}"
-        )
+        raise DataError(f"{len(values)} parameters do not make a {distribution}: give {', '.join(family.parameters)}")
     for name, value in zip(family.parameters, values, strict=False):
         if value <= 0 and name not in family.any_sign:
             raise DomainError(f"{name} is {value:g}: it must be above 0")
@@ -167,9 +165,7 @@ def fit_weibull(lifetimes: Floats, failed: Floats) -> WeibullEstimate:
     logs = np.log(lifetimes) - math.log(longest)
     mean_failure_log = logs @ failed / failures
     if mean_failure_log > -1e-12:
-        raise NoEstimate(
-            "every failure is at the longest lifetime, so beta is infinite: give lifetimes that differ"
-        )
+        raise NoEstimate("every failure is at the longest lifetime, so beta is infinite: give lifetimes that differ")
 
     def slope(beta: float) -> float:
         weights = np.exp(beta * logs)

@@ -96,9 +96,7 @@ class Model(ABC):
         if count == len(names):
             return names
         each = " for each phase" if self.phased else ""
-        raise DataError(
-            f"{self.id} takes {len(names)} parameters{each}, not {count}: give {', '.join(names)}"
-        )
+        raise DataError(f"{self.id} takes {len(names)} parameters{each}, not {count}: give {', '.join(names)}")
 
     def check(self, values: Sequence[float], history: History) -> None:
         for index, (name, value) in enumerate(zip(self.names(len(values)), values, strict=True)):
@@ -116,9 +114,7 @@ class Model(ABC):
             )
         periods = len(data.times) + (data.tail > 0)
         if data.grouped and periods < parameters:
-            raise NoEstimate(
-                f"too few periods: {self.id} needs at least {parameters}, and there are {periods}"
-            )
+            raise NoEstimate(f"too few periods: {self.id} needs at least {parameters}, and there are {periods}")
         if data.times[-1] == 0:
             raise NoEstimate("every failure is at time 0: give times counted from the start of testing")
 

@@ -43,9 +43,7 @@ class Basic(ExecutionTimeModel):
 
     def intensity_after(self, failures: float) -> float:
         if failures > self.nu0:
-            raise DomainError(
-                f"the basic model has only {self.nu0:g} failures in all: give no more than that"
-            )
+            raise DomainError(f"the basic model has only {self.nu0:g} failures in all: give no more than that")
         return self.lambda0 * (1 - failures / self.nu0)
 
     def _failures_and_time(self, present: float, target: float) -> tuple[float, float]:

@@ -70,9 +70,7 @@ def differentiated(objective: Objective, lower: Floats, upper: Floats) -> Local:
     return local
 
 
-def climb(
-    local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = _RELATIVE_GAIN
-) -> Peak:
+def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = _RELATIVE_GAIN) -> Peak:
     """The local maximum uphill from `start`, which may lie on a bound."""
     point = np.minimum(np.maximum(start, lower), upper)
     value, gradient, hessian = local(point)
@@ -89,9 +87,7 @@ def climb(
             # So small a gain is lost in rounding, but a short Newton step still doubles the point's digits.
             return Peak(value + gain, trial) if size < 1e-4 else Peak(value, point)
         trial_value, trial_gradient, trial_hessian = local(trial)
-        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(
-            trial_value + trial_hessian.sum()
-        ):
+        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(trial_value + trial_hessian.sum()):
             if trial_value - value > gain / 2:
                 radius = max(radius, 2 * size)
             point, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
@@ -122,7 +118,7 @@ def _newton_step(
 
 def _free_step(gradient: Floats, hessian: Floats, radius: float) -> Floats:
     if len(gradient) == 1:
-        return gradient / max(-hessian[0, 0], abs(gradient[0]) / radius, 1e-300)
+        return gradient / float(max(-hessian[0, 0], abs(gradient[0]) / radius, 1e-300))
     curvatures, axes = np.linalg.eigh(-hessian)
     slopes = gradient @ axes
     step: Floats = axes @ (slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / radius + 1e-300))

@@ -48,9 +48,7 @@ def median_wait(curve: Curve, t: float) -> float:
     if len(past_half) == 0:
         raise NotDefined('another failure is less likely than not, so there is no median: use "conditional"')
     first = past_half[0]
-    return root(
-        lambda wait: float(curve.reliability(floats(t), floats(wait))) - 0.5, waits[first - 1], waits[first]
-    )
+    return root(lambda wait: float(curve.reliability(floats(t), floats(wait))) - 0.5, waits[first - 1], waits[first])
 
 
 def conditional_wait(curve: Curve, t: float) -> float:

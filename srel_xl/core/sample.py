@@ -152,9 +152,7 @@ class Squares(Sample):
 
     @classmethod
     def of_points(cls, times: Floats, cumulative: Floats) -> Self:
-        return cls(
-            float(cumulative[-1]), times, cumulative / cumulative[-1], np.full(len(times), 1 / len(times))
-        )
+        return cls(float(cumulative[-1]), times, cumulative / cumulative[-1], np.full(len(times), 1 / len(times)))
 
     @property
     def size(self) -> int:

@@ -57,9 +57,7 @@ def rate_axis(sample: Sample, points: int, *, below: str | None = NO_GROWTH) -> 
 
 def steepness_axis(upper: float = 1000, above: str | None = BUNCHED) -> Axis:
     """ln k, for a curve that starts as t^k."""
-    return Axis(
-        np.log(0.005), np.log(upper), np.log([0.25, 0.5, 0.9, 1.6, 3, 7, 18]), ALL_AT_THE_START, above
-    )
+    return Axis(np.log(0.005), np.log(upper), np.log([0.25, 0.5, 0.9, 1.6, 3, 7, 18]), ALL_AT_THE_START, above)
 
 
 def bounds(axes: Sequence[Axis]) -> tuple[Floats, Floats]:

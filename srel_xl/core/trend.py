@@ -36,9 +36,7 @@ def laplace_factors(data: FailureData) -> Floats:
 
 def laplace_steps(data: FailureData) -> Table:
     factors = [u if np.isfinite(u) else None for u in laplace_factors(data).tolist()]
-    return Table.from_columns(
-        number=np.arange(1, len(factors) + 1), time=data.times, laplace=np.array(factors)
-    )
+    return Table.from_columns(number=np.arange(1, len(factors) + 1), time=data.times, laplace=np.array(factors))
 
 
 def laplace_verdict(data: FailureData, alpha: float = 0.05) -> str:

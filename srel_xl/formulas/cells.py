@@ -26,6 +26,12 @@ class ExcelError(enum.Enum):
     def __str__(self) -> str:
         return self.value
 
+    @property
+    def code(self) -> int:
+        """The number that VBA's CVErr takes."""
+        codes = {"NULL": 0, "DIV0": 7, "VALUE": 15, "REF": 23, "NAME": 29, "NUM": 36, "NA": 42, "SPILL": 45, "CALC": 50}
+        return 2000 + codes[self.name]
+
 
 Cell: TypeAlias = float | str | bool | ExcelError | None
 Grid: TypeAlias = list[list[Cell]]
@@ -40,6 +46,13 @@ class ErrorInInput(SrelError):
     def __init__(self, error: ExcelError, reason: str = "") -> None:
         super().__init__(reason or f"an input holds {error}: mend that cell first")
         self.error = error
+
+    @classmethod
+    def of_table(cls, table: Grid) -> "ErrorInInput":
+        """From the result of a call that would have spilled: an error, with its reason beside it."""
+        error, *others = table[0]
+        assert isinstance(error, ExcelError)
+        return cls(error, others[0] if others and isinstance(others[0], str) else "")
 
 
 def date_serial(moment: datetime.date) -> float:
@@ -77,9 +90,7 @@ def to_grid(value: object) -> Grid:
         value = value.tolist()
     if not isinstance(value, list | tuple):
         return [[to_cell(value)]]
-    rows: Grid = [
-        [to_cell(cell) for cell in row] if isinstance(row, list | tuple) else [to_cell(row)] for row in value
-    ]
+    rows: Grid = [[to_cell(cell) for cell in row] if isinstance(row, list | tuple) else [to_cell(row)] for row in value]
     width = max(map(len, rows), default=0)
     if width == 0:
         return [[None]]

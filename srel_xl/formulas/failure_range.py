@@ -29,9 +29,7 @@ _STANDS_FOR_A_VALUE = {"n/a", "na", "nan", "none", "null", "nil", "tbd", "unknow
 
 read_kind = one_of("times", "gaps", "counts", "cumulative", "dates")
 DATA_HELP = "The failure data: one column, or two for period ends and counts. It may include its header."
-KIND_HELP = (
-    '"times", "gaps", "counts", "cumulative" or "dates". Left out, the header decides; with none, "times".'
-)
+KIND_HELP = '"times", "gaps", "counts", "cumulative" or "dates". Left out, the header decides; with none, "times".'
 TEST_END_HELP = "When observation stopped. The default is the last failure, or the last period's end."
 Data = Annotated[Grid, whole(lambda grid: grid, DATA_HELP)]
 Kind = Annotated[str | None, one(read_kind, KIND_HELP)]
@@ -48,9 +46,7 @@ def read_failures(grid: Grid, kind: str | None = None, test_end: float | None = 
 
 
 def read_failures_and_kind(grid: Grid, kind: str | None, test_end: float | None) -> tuple[FailureData, str]:
-    rows = [
-        _Row(place, cells) for place, cells in enumerate(_upright(grid), 1) if not all(map(is_blank, cells))
-    ]
+    rows = [_Row(place, cells) for place, cells in enumerate(_upright(grid), 1) if not all(map(is_blank, cells))]
     header = rows.pop(0).cells if rows and _is_header(rows[0].cells) else None
     if not rows:
         raise DataError("data holds no numbers: select the cells with the failure data")
@@ -65,8 +61,7 @@ def read_failures_and_kind(grid: Grid, kind: str | None, test_end: float | None)
         ends = _numbers(rows, ends_column[0], "period end") if ends_column else None
         if ends is not None and _look_like_dates(ends) and ends[0] > 10 * np.diff(ends).max(initial=0):
             raise DataError(
-                "the period ends look like dates: subtract the day on which testing began, "
-                "or give the counts alone"
+                "the period ends look like dates: subtract the day on which testing began, or give the counts alone"
             )
         build = FailureData.from_counts if kind == "counts" else FailureData.from_cumulative
         return build(_numbers(rows, column, "count"), ends, test_end), kind
@@ -77,9 +72,7 @@ def read_failures_and_kind(grid: Grid, kind: str | None, test_end: float | None)
     if kind == "gaps":
         return FailureData.from_gaps(values, test_end), kind
     if not stated and _look_like_dates(values):
-        raise DataError(
-            'data looks like dates: pass kind "dates", or "times" if these are times since the start'
-        )
+        raise DataError('data looks like dates: pass kind "dates", or "times" if these are times since the start')
     if np.any(falls := np.diff(values) < 0):
         raise DataError(
             f"data is not in rising order at its row {rows[int(falls.argmax()) + 1].place}: "
@@ -134,11 +127,7 @@ def _choose_columns(rows: Sequence[_Row], roles: Sequence[Role | None], kind: st
         return filled
     if kind in _GROUPED:
         raise DataError(f"data has {len(filled)} columns: select the period ends and the {kind} alone")
-    cure = (
-        f"select the one with the {kind}"
-        if stated
-        else 'pass kind "counts" or "cumulative", or select one column'
-    )
+    cure = f"select the one with the {kind}" if stated else 'pass kind "counts" or "cumulative", or select one column'
     raise DataError(f"data has {len(filled)} columns: {cure}")
 
 
@@ -161,9 +150,7 @@ def _numbers(rows: Sequence[_Row], column: int, what: str) -> Floats:
             if is_blank(cell):
                 cure = "type 0 if that period had no failure" if what == "count" else "fill it in"
                 raise DataError(f"row {place} of data has no {what}: {cure}")
-            raise DataError(
-                f"row {place} of data holds {quoted(cell)}, which is not a {what}: correct or clear it"
-            )
+            raise DataError(f"row {place} of data holds {quoted(cell)}, which is not a {what}: correct or clear it")
         if value < 0:
             raise DataError(f"row {place} of data holds {value:g}: a {what} here cannot be below 0")
         values.append(value)

@@ -46,17 +46,14 @@ def table_or_item(result: Fit, item: str | None) -> Grid | float | str:
     if (value := items[item]) is None:
         if item in ("total", "remaining") and result.total is None:
             result.remaining()  # raises, with the model's own reason
-        raise NotDefined(
-            f"this {result.model} table has no {item}: that needs a fit to data that it can explain"
-        )
+        raise NotDefined(f"this {result.model} table has no {item}: that needs a fit to data that it can explain")
     return value
 
 
 def read_fit(grid: Grid) -> Fit:
     first = grid[0]
     if isinstance(first[0], ExcelError):
-        reason = first[1] if len(first) > 1 and isinstance(first[1], str) else "mend the fit first"
-        raise ErrorInInput(first[0], f"fit holds {first[0]}: {reason}")
+        raise ErrorInInput.of_table(grid)
     if len(grid) == 2 and len(first) > 2 and isinstance(first[1], str) and not isinstance(grid[1][1], str):
         grid = transposed(grid)
     rows: dict[str, Cell] = {}
@@ -98,6 +95,4 @@ def _fit_from_rows(model: str, rows: dict[str, Cell]) -> Fit:
     return replace(typed, loglik=known.get("loglik"), sse=known.get("sse"), method=method_name)
 
 
-FitRange = Annotated[
-    Fit, whole(read_fit, "A fit table, or the range that holds one: see GO_FIT and SRGM_MODEL.")
-]
+FitRange = Annotated[Fit, whole(read_fit, "A fit table, or the range that holds one: see GO_FIT and SRGM_MODEL.")]

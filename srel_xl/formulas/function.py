@@ -85,12 +85,23 @@ class Function:
         names = (f"[{argument.name}]" if argument.optional else argument.name for argument in self.arguments)
         return f"{self.name}({', '.join(names)})"
 
+    def description(self) -> dict[str, object]:
+        """The declaration as plain data, for JSON."""
+        return {
+            "name": self.name,
+            "topic": self.topic,
+            "signature": self.signature,
+            "summary": self.summary,
+            "details": self.details,
+            "arguments": [{"name": a.name, "optional": a.optional, "help": a.help} for a in self.arguments],
+            "spills": self.spills,
+            "example": self.example._asdict(),
+        }
+
     def call(self, *values: object) -> Outcome:
         """Evaluate as a cell does. Each value is a cell or a list of rows; `None` is blank or omitted."""
         given = {}
-        for argument, value in zip(
-            self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False
-        ):
+        for argument, value in zip(self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False):
             grid = to_grid(value)
             if not (argument.optional and is_single(grid) and is_blank(grid[0][0])):
                 given[argument] = grid
@@ -106,7 +117,7 @@ class Function:
 
     def _evaluate(self, given: Mapping[Argument, Grid], spills: bool) -> Outcome:
         ranges = {a: grid for a, grid in given.items() if a.takes is not Takes.WHOLE and not is_single(grid)}
-        fixed = {
+        fixed: dict[str, Any] = {
             a.name: _read(a, grid if a.takes is Takes.WHOLE else grid[0][0])
             for a, grid in given.items()
             if a not in ranges
@@ -164,9 +175,7 @@ def declare(
     """Build the declaration from a Python function: its name, docstring and `Annotated` parameters."""
     summary, _, details = inspect.cleandoc(body.__doc__ or "").partition("\n\n")
     arguments = tuple(
-        replace(
-            parameter.annotation.__metadata__[0], name=key, optional=parameter.default is not parameter.empty
-        )
+        replace(parameter.annotation.__metadata__[0], name=key, optional=parameter.default is not parameter.empty)
         for key, parameter in inspect.signature(body).parameters.items()
         if parameter.kind is not parameter.VAR_KEYWORD
     )

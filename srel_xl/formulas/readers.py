@@ -77,6 +77,10 @@ def count(cell: Cell) -> int:
     return int(_whole(cell))
 
 
+def positive_count(cell: Cell) -> int:
+    return count(positive(cell))
+
+
 def word(cell: Cell) -> str:
     """Any word, in lower case."""
     if isinstance(cell, ExcelError):

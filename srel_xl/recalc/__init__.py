@@ -5,6 +5,7 @@ are then patched into the original package.
 """
 
 from srel_xl.recalc.api import evaluate, read_values, recalculate, recalculate_bytes
+from srel_xl.recalc.freezing import freeze
 from srel_xl.recalc.report import CellError, CellWarning, FormulaError, Report, WorkbookError
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Report",
     "WorkbookError",
     "evaluate",
+    "freeze",
     "read_values",
     "recalculate",
     "recalculate_bytes",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from srel_xl.files import write_atomically
+from srel_xl.files import FileError, read_file, write_file
 from srel_xl.formulas.cells import Grid, to_grid
 from srel_xl.formulas.function import Outcome
 from srel_xl.recalc.addresses import Area, quoted
@@ -22,16 +22,13 @@ from srel_xl.recalc.working_copy import SCRATCH_SHEET
 def recalculate(source: Path, target: Path) -> Report:
     """Recalculate `source` into `target`, which may be the same file. On failure nothing is written."""
     try:
-        package, report = recalculate_bytes(_read_file(source))
-    except WorkbookError as problem:
+        package, report = recalculate_bytes(read_file(source, MOST_UNPACKED_BYTES))
+    except FileError as problem:
         raise WorkbookError(f"{source}: {problem}") from None
     try:
-        write_atomically(target, package)
-    except OSError as problem:
-        raise WorkbookError(
-            f"{target}: cannot be written ({problem.strerror}): "
-            "close it if it is open, or name a file in a folder that you can write to"
-        ) from None
+        write_file(target, package)
+    except FileError as problem:
+        raise WorkbookError(str(problem)) from None
     return report
 
 
@@ -87,19 +84,6 @@ def evaluate(formula: str, *, workbook: bytes | None = None, names: Mapping[str,
         scratch[area], column = grid, area.right + 1
     grid, reason = Calculation(book, scratch).probe(formula.strip().removeprefix("="), _first_sheet(book))
     return Outcome([[0.0 if cell is None else cell for cell in row] for row in grid], reason)
-
-
-def _read_file(path: Path) -> bytes:
-    if path.is_dir():
-        raise WorkbookError("this is a folder: name a workbook in it")
-    try:
-        if path.stat().st_size > MOST_UNPACKED_BYTES:
-            raise WorkbookError(f"the file is over {MOST_UNPACKED_BYTES >> 20:,} MB: split it")
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise WorkbookError("there is no such file: check the name and the folder") from None
-    except OSError as problem:
-        raise WorkbookError(f"cannot be read ({problem.strerror}): check its path and permissions") from None
 
 
 def _first_sheet(book: Book) -> str:

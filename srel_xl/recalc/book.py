@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from lxml import etree
 
 from srel_xl.recalc.addresses import Area, parse_area, split_sheet
-from srel_xl.recalc.package import NOT_A_WORKBOOK, Package
+from srel_xl.recalc.package import CONTENT_TYPES, NOT_A_WORKBOOK, Package
 from srel_xl.recalc.report import WorkbookError, damaged
 from srel_xl.recalc.sheet import Sheet
 from srel_xl.recalc.tables import Table, read_table
@@ -48,7 +48,7 @@ def blank_book() -> Book:
 
 
 def read_book(package: Package) -> Book:
-    main = _main_part(package)
+    main = main_part(package)
     root = package.tree(main)
     if etree.QName(root).localname != "workbook":
         raise WorkbookError(NOT_A_WORKBOOK)
@@ -84,17 +84,13 @@ def read_book(package: Package) -> Book:
     return book
 
 
-def _main_part(package: Package) -> str:
+def main_part(package: Package) -> str:
     parts = package.related("", "officeDocument")
     if not parts:
-        raise (
-            damaged("_rels/.rels is missing")
-            if "xl/workbook.xml" in package
-            else WorkbookError(NOT_A_WORKBOOK)
-        )
+        raise (damaged("_rels/.rels is missing") if "xl/workbook.xml" in package else WorkbookError(NOT_A_WORKBOOK))
     if parts[0].endswith(".bin"):
         raise WorkbookError("this is in the binary .xlsb format: save it as .xlsx")
-    package.read_xml("[Content_Types].xml")
+    package.read_xml(CONTENT_TYPES)
     return parts[0]
 
 

@@ -83,9 +83,7 @@ class Calculation:
             self._engine.evaluate_all()
         except _ENGINE_FAULTS as problem:
             detail = " ".join(str(problem).split())[:200]
-            raise WorkbookError(
-                f"the workbook cannot be computed ({detail}): recalculate it in Excel"
-            ) from None
+            raise WorkbookError(f"the workbook cannot be computed ({detail}): recalculate it in Excel") from None
         if self._calls.crash:
             raise self._calls.crash
 

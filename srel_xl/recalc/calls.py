@@ -80,9 +80,7 @@ class Calls:
         failures = self.failures.get((sheet, row, column), {})
         return min(failures.values(), key=lambda failure: failure.passed_on, default=None)
 
-    def _call(
-        self, function: Function, sheet: str, row: float, column: float, number: float, *given: Any
-    ) -> object:
+    def _call(self, function: Function, sheet: str, row: float, column: float, number: float, *given: Any) -> object:
         if self.crash:
             return None
         try:

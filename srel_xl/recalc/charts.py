@@ -32,9 +32,7 @@ def _refresh(source: Element, grid: Grid) -> bool:
     if kind == "multiLvlStrRef":
         count = source.find("*/{*}ptCount")
         in_rows = count is not None and count.get("val") == str(len(grid[0])) != str(len(grid))
-        levels = [
-            [_label(cell) for cell in level] for level in reversed(grid if in_rows else transposed(grid))
-        ]
+        levels = [[_label(cell) for cell in level] for level in reversed(grid if in_rows else transposed(grid))]
     elif kind == "numRef":
         levels = [[_number(cell) for cell in cells]]
     elif role == "tx" and len(cells) > 1:

@@ -15,6 +15,7 @@ from lxml import etree
 from srel_xl.recalc.report import WorkbookError, damaged
 
 MOST_UNPACKED_BYTES = 1 << 30
+CONTENT_TYPES = "[Content_Types].xml"
 
 Element: TypeAlias = etree._Element
 
@@ -109,8 +110,7 @@ class Package:
 
     def relationships(self, part: str) -> dict[str, Relationship]:
         """The parts of this package that `part` refers to, by id. The package itself is ""."""
-        folder, name = posixpath.split(part)
-        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        folder, listing = posixpath.dirname(part), _listing_of(part)
         if listing not in self:
             return {}
         return {
@@ -125,7 +125,20 @@ class Package:
     def related(self, part: str, kind: str) -> list[str]:
         return [link.part for link in self.relationships(part).values() if link.kind == kind]
 
-    def with_parts(self, replacements: Mapping[str, bytes]) -> bytes:
+    def without_related(self, part: str, kind: str) -> dict[str, bytes | None]:
+        """The replacements that take out the parts of one kind, and every mention of them."""
+        doomed = {key: link.part for key, link in self.relationships(part).items() if link.kind == kind}
+        if not doomed:
+            return {}
+        links, types = self.tree(_listing_of(part)), self.tree(CONTENT_TYPES)
+        for parent in (links, types):
+            for entry in list(parent):
+                if entry.get("Id") in doomed or entry.get("PartName", "").lstrip("/") in doomed.values():
+                    parent.remove(entry)
+        return {_listing_of(part): serialize(links), CONTENT_TYPES: serialize(types), **dict.fromkeys(doomed.values())}
+
+    def with_parts(self, replacements: Mapping[str, bytes | None]) -> bytes:
+        """A copy with these parts replaced. None leaves a part out."""
         if not replacements:
             for name in self._zip.namelist():
                 self.read(name)  # a damaged part must not be handed on as sound
@@ -136,10 +149,17 @@ class Package:
             archive.comment = self._zip.comment
             for key, entry in self._entries.items():
                 data = replaced[key] if key in replaced else self.read(entry.filename)
+                if data is None:
+                    continue
                 header = copy.copy(entry)
                 header.extra = b""  # it may hold the old sizes
                 archive.writestr(header, data, compresslevel=3)
         return output.getvalue()
+
+
+def _listing_of(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
 def _key(part: str) -> str:

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from srel_xl.core.errors import SrelError
+from srel_xl.files import FileError
 from srel_xl.formulas.cells import ExcelError
 
 
-class WorkbookError(SrelError):
+class WorkbookError(FileError):
     """A workbook that cannot be read or written."""
 
 

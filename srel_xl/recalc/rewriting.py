@@ -12,11 +12,10 @@ from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
 from srel_xl.recalc.elementwise import ELEMENTWISE
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
-from srel_xl.recalc.syntax import Node, is_built_in, nest_tokens
+from srel_xl.recalc.syntax import Node, function_name, is_built_in, nest_tokens
 from srel_xl.recalc.tables import Table
 
 _LONGEST_EXPANSION = 100_000
-_ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
 _EXTERNAL = re.compile(r"\[(?!0\])[^\]]+\]")
 _HANDLES_ERRORS = {"IFERROR", "ISERROR", "ISNUMBER", "ISTEXT", "ERROR.TYPE"}
 _BINDS_NAMES = {"LET", "LAMBDA"}
@@ -132,7 +131,7 @@ class Rewriter:
         return f"(@{text})" if context.wants_one_value else text
 
     def _call(self, node: Node, context: _Context) -> str:
-        name = _function_name(node.text[:-1])
+        name = function_name(node.text[:-1])
         if name == "FORMULATEXT":  # it would show the rewritten text
             raise FormulaError("FORMULATEXT cannot be computed without Excel")
         if name in _BINDS_NAMES:
@@ -143,9 +142,7 @@ class Rewriter:
         inner = context._replace(in_array=in_array, wants_one_value=name in ELEMENTWISE and not in_array)
         arrays_before = self._possible_arrays
         arguments = [
-            self._sequence(
-                part, inner._replace(handled=True) if i == 0 and name in _HANDLES_ERRORS else inner
-            )
+            self._sequence(part, inner._replace(handled=True) if i == 0 and name in _HANDLES_ERRORS else inner)
             for i, part in enumerate(node.arguments)
         ]
         may_get_array = in_array and self._possible_arrays > arrays_before and all(arguments)
@@ -196,11 +193,3 @@ class Rewriter:
         holder = self._book.sheets.get(sheet.casefold())
         cells = holder and self._layout.get((holder.name, area.top, area.left))
         return f"{quoted(sheet)}!{cells.absolute}" if cells else "#REF!"
-
-
-def _function_name(spelling: str) -> str:
-    """The name without the prefix that Excel saves for an add-in or a newer function."""
-    name = _ADD_IN_PREFIX.sub("", spelling.upper())
-    if name.startswith("_XLDUDF_"):
-        return max((ours for ours in CATALOGUE if name.endswith(f"_{ours}")), key=len, default=name)
-    return name

@@ -60,9 +60,7 @@ class Row(NamedTuple):
 
 
 class Sheet:
-    def __init__(
-        self, name: str, part: str, xml: bytes, strings: Callable[[], list[str]], date1904: bool
-    ) -> None:
+    def __init__(self, name: str, part: str, xml: bytes, strings: Callable[[], list[str]], date1904: bool) -> None:
         self.name, self.part = name, part
         self._strings, self._date1904 = strings, date1904
         is_usual = b"<sheetData" in xml and not _UNUSUAL.search(xml) and not _OTHER_ENCODING.match(xml)

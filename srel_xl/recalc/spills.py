@@ -50,8 +50,7 @@ def _lay_out_sheet(sheet: Sheet, wanted: Mapping[Anchor, Area], obstacles: list[
         cells = sheet.cells_in(area)
         next(cells, None)  # the formula itself
         return not any(
-            has_formula(cell) or (cell.start() not in old_results and sheet.value(cell) is not None)
-            for cell in cells
+            has_formula(cell) or (cell.start() not in old_results and sheet.value(cell) is not None) for cell in cells
         )
 
     layout: dict[Anchor, Area | None] = {}

@@ -1,12 +1,19 @@
 """A formula's tokens, nested by their brackets, and which functions the engine knows."""
 
 import functools
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import formualizer
 from formualizer import TokenSubType, TokenType
 
+from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import parse_area, shifted, split_sheet
+
+_ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
+_TEXT = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'(?=!)""")
+_CALL = re.compile(r"([\w.]+)\(")
 
 
 @dataclass
@@ -65,3 +72,21 @@ def is_built_in(name: str) -> bool:
     except formualizer.ExcelEvaluationError as problem:
         return "#NAME?" not in str(problem)
     return not (isinstance(answer, dict) and answer["kind"] == "Name")
+
+
+def function_name(spelling: str) -> str:
+    """The name without the prefix that Excel saves for an add-in or a newer function."""
+    name = _ADD_IN_PREFIX.sub("", spelling.upper())
+    if name.startswith("_XLDUDF_"):
+        return max((ours for ours in CATALOGUE if name.endswith(f"_{ours}")), key=len, default=name)
+    return name
+
+
+def without_text(formula: str) -> str:
+    """The formula less its quoted text and quoted sheet names, in which anything may stand."""
+    return _TEXT.sub('""', formula)
+
+
+def our_calls(formula: str) -> Iterator[str]:
+    """The names of our functions that a formula calls, however it spells them."""
+    return (name for name in map(function_name, _CALL.findall(without_text(formula))) if name in CATALOGUE)

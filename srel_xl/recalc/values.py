@@ -80,3 +80,11 @@ def encode(value: Cell) -> tuple[bytes, bytes]:
         space = b' xml:space="preserve"' if value != value.strip() else b""
         return b' t="str"', b"<v%b>%b</v>" % (space, to_xml(escape_controls(value)))
     return b"", b"<v>%b</v>" % number_text(value).encode()
+
+
+def constant_xml(place: bytes, value: Cell, style: bytes = b"") -> bytes:
+    """A cell that holds a value and no formula."""
+    kind, content = encode(value)
+    if isinstance(value, str):
+        kind, content = b' t="inlineStr"', b'<is><t xml:space="preserve">%b</t></is>' % to_xml(escape_controls(value))
+    return b'<c r="%b"%b%b>%b</c>' % (place, b' s="%b"' % style if style else b"", kind, content)

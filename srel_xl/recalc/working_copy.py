@@ -16,7 +16,7 @@ from srel_xl.recalc.shapes import ShapeCache
 from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
 from srel_xl.recalc.spills import Layout
 from srel_xl.recalc.syntax import moved
-from srel_xl.recalc.values import encode, escape_controls, from_xml, to_xml
+from srel_xl.recalc.values import constant_xml, from_xml, to_xml
 
 SCRATCH_SHEET = "srel scratch 7c1f"
 
@@ -39,9 +39,7 @@ class WorkingCopy:
         with zipfile.ZipFile(output, "w") as archive:
             for part, text in _skeleton(self._book).items():
                 archive.writestr(part, text)
-            archive.writestr(
-                "xl/sharedStrings.xml", self._book.shared_strings or f'<sst xmlns="{SHEET_NAMESPACE}"/>'
-            )
+            archive.writestr("xl/sharedStrings.xml", self._book.shared_strings or f'<sst xmlns="{SHEET_NAMESPACE}"/>')
             for index, sheet in enumerate(sheets):
                 archive.writestr(f"xl/worksheets/sheet{index}.xml", self._sheet_xml(sheet))
             empty = f'<worksheet xmlns="{SHEET_NAMESPACE}"><sheetData/></worksheet>'
@@ -105,11 +103,7 @@ class WorkingCopy:
 def _constant(sheet: Sheet, xml: CellXml) -> bytes:
     """A formula's saved value as a cell of its own. With none saved, its dependants must not see a blank."""
     value = sheet.value(xml)
-    kind, content = encode(ExcelError.NAME if value is None else value)
-    if isinstance(value, str):
-        text = to_xml(escape_controls(value))
-        kind, content = b' t="inlineStr"', b'<is><t xml:space="preserve">%b</t></is>' % text
-    return b'<c r="%b%b"%b>%b</c>' % (xml["column"], xml["row"], kind, content)
+    return constant_xml(xml["column"] + xml["row"], ExcelError.NAME if value is None else value)
 
 
 def _quote(text: str) -> str:
@@ -120,12 +114,8 @@ def _skeleton(book: Book) -> dict[str, str]:
     names = [*(sheet.name for sheet in book.sheets.values()), SCRATCH_SHEET]
     parts = [("worksheet", f"worksheets/sheet{index}.xml") for index in range(len(names))]
     parts.append(("sharedStrings", "sharedStrings.xml"))
-    sheets = "".join(
-        f'<sheet name="{_quote(n)}" sheetId="{i + 1}" r:id="r{i}"/>' for i, n in enumerate(names)
-    )
-    types = "".join(
-        f'<Override PartName="/xl/{p}" ContentType="{_CONTENT}.{kind}+xml"/>' for kind, p in parts
-    )
+    sheets = "".join(f'<sheet name="{_quote(n)}" sheetId="{i + 1}" r:id="r{i}"/>' for i, n in enumerate(names))
+    types = "".join(f'<Override PartName="/xl/{p}" ContentType="{_CONTENT}.{kind}+xml"/>' for kind, p in parts)
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'

@@ -13,9 +13,7 @@ from srel_xl.recalc import recalculate_bytes
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def build(
-    cells: Mapping[str, object], finish: Callable[[Any, Any], object] | None = None, **options
-) -> bytes:
+def build(cells: Mapping[str, object], finish: Callable[[Any, Any], object] | None = None, **options) -> bytes:
     """A key that ends in # is a dynamic array formula, and one in braces is a legacy array formula."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True, **options}) as book:

@@ -88,9 +88,7 @@ def test_a_table_in_a_plain_cell_shows_its_first_value():
 def test_a_failed_table_shows_and_reports_its_reason():
     result, report = recalculate_bytes(build({"B2#": "=SQUARES(-1)"}))
     assert shown(result, "B2:C2") == [["#NUM!", "count must be 0 or more"]]
-    assert [(error.cell, error.reason) for error in report.errors] == [
-        ("Sheet1!B2", "count must be 0 or more")
-    ]
+    assert [(error.cell, error.reason) for error in report.errors] == [("Sheet1!B2", "count must be 0 or more")]
 
 
 @pytest.mark.parametrize(

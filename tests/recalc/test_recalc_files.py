@@ -3,10 +3,10 @@ import os
 import random
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from recalc_support import SHEET, build, edited, parts, shown, zipped
+from support import excel_saved_workbooks
 
 from srel_xl.recalc import WorkbookError, read_values, recalculate, recalculate_bytes
 
@@ -107,12 +107,7 @@ def test_heavy_libraries_are_not_imported():
 
 
 def test_workbooks_that_excel_saved():
-    folder = os.environ.get("SREL_EXCEL_SAVED")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("set SREL_EXCEL_SAVED to a folder of workbooks that Excel saved")
-    paths = sorted(Path(folder).rglob("*.xls[xm]"))
-    assert paths
-    for path in paths:
+    for path in excel_saved_workbooks():
         before, after = parts(path.read_bytes()), parts(recalculate_bytes(path.read_bytes())[0])
         assert list(before) == list(after), path
         changed = [name for name in before if before[name] != after[name]]

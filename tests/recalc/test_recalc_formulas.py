@@ -45,9 +45,7 @@ def test_text_that_xml_cannot_hold_is_escaped():
 
 
 def test_1904_dates():
-    assert shown(fresh(build({"A1": "=DATE(1904,1,3)", "B1": "=YEAR(1)"}, date_1904=True)), "A1:B1") == [
-        [2, 1904]
-    ]
+    assert shown(fresh(build({"A1": "=DATE(1904,1,3)", "B1": "=YEAR(1)"}, date_1904=True)), "A1:B1") == [[2, 1904]]
 
 
 def test_formulas_of_one_shape_keep_their_own_rows():
@@ -136,9 +134,7 @@ def test_errors_are_reported_at_their_root():
     ],
 )
 def test_a_cell_that_cannot_be_computed_keeps_its_value(formula, cause):
-    result, report = recalculate_bytes(
-        build({"B1": "=A1+1"}, lambda _, s: s.write_formula("A1", formula, None, 41))
-    )
+    result, report = recalculate_bytes(build({"B1": "=A1+1"}, lambda _, s: s.write_formula("A1", formula, None, 41)))
     assert shown(result, "A1:B1") == [[41, 42]]
     [warning] = report.warnings
     assert warning.cell == "Sheet1!A1"

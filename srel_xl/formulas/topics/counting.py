@@ -12,7 +12,7 @@ Item = Annotated[
     str,
     one(
         one_of("total", "remaining", "chapman", "lower", "upper"),
-        '"total" (the default), "remaining", "chapman" (a less biased total), or the total\'s "lower" or "upper" bound.',
+        '"total" (the default), "remaining", "chapman" (less biased), or the total\'s "lower" or "upper" bound.',
     ),
 ]
 Level = Annotated[float, one(fraction, "The confidence level of the exact bounds. The default is 0.95.")]

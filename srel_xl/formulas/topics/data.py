@@ -2,12 +2,23 @@
 
 from typing import Annotated
 
+from srel_xl.core import records
+from srel_xl.core.arrays import Table
 from srel_xl.core.errors import SrelError
 from srel_xl.formulas.cells import Cell
-from srel_xl.formulas.failure_range import KIND_HELP, TEST_END_HELP, Data, read_failures_and_kind, read_kind
+from srel_xl.formulas.failure_range import (
+    KIND_HELP,
+    TEST_END_HELP,
+    Data,
+    Kind,
+    TestEnd,
+    read_failures,
+    read_failures_and_kind,
+    read_kind,
+)
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one
-from srel_xl.formulas.readers import positive, read_named, word
+from srel_xl.formulas.readers import one_of, positive, read_named, word
 
 TOPIC = Topic("Data")
 
@@ -34,3 +45,40 @@ def srel_check(
     plural = "" if failures.failures == 1 else "s"
     periods = f" in {len(failures.times):,} periods" if failures.grouped else ""
     return f"OK: {failures.failures:,} failure{plural}{periods}, read as {read_as}, up to time {failures.end:.10g}"
+
+
+@TOPIC.function("=INDEX(FAILURE_TABLE(NTDS_TIMES),25,3)", 91, spills=True)
+def failure_table(data: Data, kind: Kind = None) -> Table:
+    """A row for each failure: number, time, gap."""
+    return records.failure_table(read_failures(data, kind))
+
+
+@TOPIC.function("=INDEX(FAILURE_COUNTS(NTDS_TIMES,50),3,2)", 11, spills=True)
+def failure_counts(
+    data: Data, width: Annotated[float, one(positive, "The length of a period.")], kind: Kind = None
+) -> Table:
+    """The failures in periods of equal length: period_end, count, cumulative, intensity.
+
+    A failure at the very end of a period counts in it. The last period is whole, even if testing stopped inside it.
+    """
+    return records.failure_counts(read_failures(data, kind), width)
+
+
+@TOPIC.function('=INDEX(FAILURE_CURVE(WEEKLY,"counts"),4,2)', 31, spills=True)
+def failure_curve(data: Data, kind: Kind = None) -> Table:
+    """The running total of failures, for data of any kind: time, cumulative."""
+    return records.failure_curve(read_failures(data, kind))
+
+
+@TOPIC.function('=FAILURE_TOTAL(WEEKLY,"counts")', 56)
+def failure_total(
+    data: Data,
+    kind: Kind = None,
+    item: Annotated[
+        str, one(one_of("failures", "test_end"), '"failures" (the default), or "test_end" for the time covered.')
+    ] = "failures",
+    test_end: TestEnd = None,
+) -> float:
+    """The number of failures in data of any kind, or the time that they cover."""
+    failures = read_failures(data, kind, test_end)
+    return failures.failures if item == "failures" else failures.end

@@ -13,9 +13,7 @@ from srel_xl.formulas.readers import one_of, word
 
 TOPIC = Topic("Fits")
 
-Item = Annotated[
-    str | None, one(word, 'One row of the table, such as "remaining". Left out, the table spills.')
-]
+Item = Annotated[str | None, one(word, 'One row of the table, such as "remaining". Left out, the table spills.')]
 Method = Annotated[
     str, one(one_of("ml", "ls"), '"ml" for maximum likelihood (the default), or "ls" for least squares.')
 ]
@@ -39,9 +37,7 @@ def _fit_function(model: Model) -> Function:
         method: Method = "ml",
         **options: Hashable,
     ) -> Any:
-        return table_or_item(
-            cached_fit(model.id, read_failures(data, kind, test_end), method, **options), item
-        )
+        return table_or_item(cached_fit(model.id, read_failures(data, kind, test_end), method, **options), item)
 
     name = f"{model.id.upper()}_FIT"
     arguments, expected = _EXAMPLES.get(model.id, ('NTDS_GAPS,"gaps","model"', model.id))

@@ -83,7 +83,7 @@ def srgm_time_to(fit: FitRange, intensity: Target) -> Any:
     return fit.time_to(intensity)
 
 
-@TOPIC.function("=SRGM_FAILURES_TO(GO_FIT(NTDS_TIMES),0.01)", 6.266435455)
+@TOPIC.function("=SRGM_FAILURES_TO(GO_FIT(NTDS_TIMES),0.01)", 6.26643542)
 def srgm_failures_to(fit: FitRange, intensity: Target) -> Any:
     """The further failures expected on the way to an intensity objective."""
     return fit.failures_to(intensity)

@@ -67,20 +67,12 @@ _zero_or_one = number_that(lambda value: value in (0, 1), "1 for a unit still ru
 
 
 def _flag(cell: Cell) -> float:
-    return (
-        float(bool(cell))
-        if isinstance(cell, bool) or cell is None
-        else 0
-        if is_blank(cell)
-        else _zero_or_one(cell)
-    )
+    return float(bool(cell)) if isinstance(cell, bool) or cell is None else 0 if is_blank(cell) else _zero_or_one(cell)
 
 
-@TOPIC.function("=INDEX(WEIBULL_LIFE_FIT(NTDS_GAPS),1,2)", 0.8073, spills=True)
+@TOPIC.function("=INDEX(WEIBULL_LIFE_FIT(NTDS_GAPS),1,2)", 0.8309171, spills=True)
 def weibull_life_fit(
-    lifetimes: Annotated[
-        Grid, whole(lambda grid: grid, "Each unit's age at failure, or when last seen running.")
-    ],
+    lifetimes: Annotated[Grid, whole(lambda grid: grid, "Each unit's age at failure, or when last seen running.")],
     censored: Annotated[
         Grid | None,
         whole(lambda grid: grid, "Beside each lifetime, 1 or TRUE if that unit was still running."),

@@ -13,19 +13,15 @@ TOPIC = Topic("Models")
 ModelId = Annotated[str, one(word, 'A model\'s id, such as "go". SRGM_MODELS lists them.')]
 
 
-@TOPIC.function('=SRGM_MEAN(SRGM_MODEL("go",{34,0.00579}),100)', 14.94443137, spills=True)
+@TOPIC.function('=SRGM_MEAN(SRGM_MODEL("go",{34,0.00579}),100)', 14.94440947, spills=True)
 def srgm_model(
     model: ModelId,
     parameters: Annotated[
         Floats,
-        whole(
-            numbers_in(number), "The values, in the order of the model's fit table. Phases take a row each."
-        ),
+        whole(numbers_in(number), "The values, in the order of the model's fit table. Phases take a row each."),
     ],
     test_end: Annotated[float | None, one(non_negative, "The test time so far. The default is 0.")] = None,
-    failures: Annotated[
-        int | None, one(count, "The failures so far. Models of gaps need it with test_end.")
-    ] = None,
+    failures: Annotated[int | None, one(count, "The failures so far. Models of gaps need it with test_end.")] = None,
 ) -> Any:
     """Makes a fit table from parameters that you already have."""
     return table_or_item(from_parameters(model, parameters.tolist(), test_end, failures), None)

@@ -10,15 +10,11 @@ from srel_xl.formulas.readers import non_negative, one_of, positive
 TOPIC = Topic("Musa")
 
 Initial = Annotated[float, one(positive, "The failure intensity at the start.")]
-Second = Annotated[
-    float, one(positive, "The total failures (basic model), or the decay a failure (log model).")
-]
+Second = Annotated[float, one(positive, "The total failures (basic model), or the decay a failure (log model).")]
 Present = Annotated[float, one(positive, "The failure intensity now.")]
 Target = Annotated[float, one(positive, "The intensity objective. One that is already met gives 0.")]
 Time = Annotated[Floats, each(non_negative, "Execution time since the start: a number or a range.")]
-Which = Annotated[
-    str, one(one_of("basic", "log"), '"basic" (the default), or "log" for logarithmic Poisson.')
-]
+Which = Annotated[str, one(one_of("basic", "log"), '"basic" (the default), or "log" for logarithmic Poisson.')]
 
 
 def _model(lambda0: float, nu0_or_theta: float, model: str) -> ExecutionTimeModel:

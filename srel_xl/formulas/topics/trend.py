@@ -27,9 +27,7 @@ Alpha = Annotated[
 
 
 @TOPIC.function("=LAPLACE_U(NTDS_TIMES)", -2.059838381)
-def laplace_u(
-    data: Data, kind: Kind = None, test_end: TestEnd = None, truncation: Truncation = "time"
-) -> float:
+def laplace_u(data: Data, kind: Kind = None, test_end: TestEnd = None, truncation: Truncation = "time") -> float:
     """The Laplace trend factor. Below −1.645 it shows growth, and above 1.645 decay, at the 5% level.
 
     Counts use the grouped form, with periods of any lengths.

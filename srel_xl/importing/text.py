@@ -1,0 +1,119 @@
+"""Delimited text: find its encoding and its separator, and split it into rows."""
+
+import codecs
+import collections
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from srel_xl.core.errors import DataError
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_NOT_TEXT = re.compile(r"[\x00-\x06\x0e-\x19]")
+_ROWS_SAMPLED = 300
+_NO_SEPARATOR = "\x1f"
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the name of the encoding that it was read in."""
+    encoding = encoding or _encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except (UnicodeError, LookupError):
+        raise DataError(f"it is not text in {encoding}: save it as CSV (UTF-8), or pass --encoding") from None
+    if _NOT_TEXT.search(text[:10_000]):
+        raise DataError("it is neither text nor an .xlsx workbook: save it as CSV or .xlsx")
+    # Joined exports carry marks in the middle, and old DOS tools end a file with Ctrl+Z.
+    return text.replace("\ufeff", "").rstrip("\x1a\x00"), encoding
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page_of(content)
+    return "utf-8"
+
+
+def _code_page_of(content: bytes) -> str:
+    """Only words depend on this guess: digits and separators are the same in every code page."""
+    # Western text has its accents singly. Guessing from so few letters would be wrong more often than this.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
+        return "cp1252"
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(content, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"
+
+
+def split(text: str) -> tuple[list[list[str]], list[int], str | None]:
+    """The rows, the line on which each starts, and the separator, if there is more than one column."""
+    declared = re.match(r'"?sep=(.)"?[;,]*\r?\n', text, re.IGNORECASE)
+    separator = declared[1] if declared else _separator_of(text)
+    rows, lines = [], []
+    try:
+        for line, row in _records(text, separator or _NO_SEPARATOR):
+            rows.append([] if declared and line == 1 else row)
+            lines.append(line)
+    except csv.Error:
+        line = lines[-1] + 1 if lines else 1
+        raise DataError(f"the quotation marks from line {line} on do not pair up: close or double them") from None
+    return rows, lines, separator
+
+
+def _records(text: str, separator: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+    csv.field_size_limit(1 << 26)
+    lines: Iterator[str] = io.StringIO(text, newline="")
+    if separator == " ":
+        lines = (" ".join(re.split(r"[ \t]+", line.strip())) for line in lines)
+    # A quote that never closes would swallow the rest of the file in silence; this last line shows it.
+    reader = csv.reader(itertools.chain(lines, ["\x00"]), delimiter=separator, skipinitialspace=separator != "\t")
+    start = 1
+    for row in reader:
+        if row and row[-1].endswith("\x00"):
+            if strict and row != ["\x00"]:
+                raise csv.Error
+            return
+        yield start, [cell.strip() for cell in row]
+        start = reader.line_num + 1
+
+
+def _separator_of(text: str) -> str | None:
+    """The first separator that gives most rows the same number of columns, two or more."""
+    for separator in SEPARATORS:
+        if separator not in text:
+            continue
+        records = (row for _, row in _records(text, separator, strict=False) if any(row))
+        rows = list(itertools.islice(records, _ROWS_SAMPLED))
+        with_digits = [row for row in rows if any(map(str.isdigit, "".join(row)))]
+        widths = collections.Counter(len(row) > 1 for row in with_digits or rows)
+        if widths[True] > widths[False] and not _is_one_column(rows, separator):
+            return separator
+    return None
+
+
+def _is_one_column(rows: list[list[str]], separator: str) -> bool:
+    """Whether the separator is only part of the values: 1,5 under one heading, or a date with its time."""
+    if separator == " ":
+        return any(re.search(r"\d[:/]\d|^\d{4}-\d|^[A-Za-z]{3} \d", " ".join(row)) for row in rows[-3:])
+    if separator != ",":
+        return False
+    first = next((index for index, row in enumerate(rows) if re.fullmatch(r"[\d.]+", row[0])), 0)
+    headed = first > 0 and len(rows[first - 1]) == 1
+    return headed and all(len(row) <= 2 and row[-1][:1].isdigit() for row in rows[first:] if row[0][:1].isdigit())

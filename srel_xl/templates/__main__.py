@@ -1,0 +1,10 @@
+"""`python -m srel_xl.templates FOLDER` writes every template there."""
+
+import sys
+from pathlib import Path
+
+from srel_xl.files import write_file
+from srel_xl.templates import TEMPLATES, build
+
+for name in TEMPLATES:
+    write_file(Path(sys.argv[1], f"{name}.xlsx"), build(name))

@@ -1,0 +1,29 @@
+"""What an input cell accepts."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+Rule: TypeAlias = Mapping[str, object]
+
+
+def _number(kind: str, criteria: str, wanted: str, **limits: float) -> Rule:
+    return {"validate": kind, "criteria": criteria, "error_message": f"Give {wanted}.", **limits}
+
+
+POSITIVE = _number("decimal", ">", "a number above 0", value=0)
+NON_NEGATIVE = _number("decimal", ">=", "a number, 0 or more", value=0)
+COUNT = _number("integer", ">=", "a whole number, 0 or more", value=0)
+POSITIVE_COUNT = _number("integer", ">=", "a whole number, 1 or more", value=1)
+SHORT_TEXT = _number("length", "<=", "at most 30 characters", value=30)
+
+
+def between(low: float, high: float, *, whole: bool = False) -> Rule:
+    kind, wanted = ("integer", "a whole number") if whole else ("decimal", "a number")
+    return _number(kind, "between", f"{wanted} from {low:g} to {high:g}", minimum=low, maximum=high)
+
+
+def choice(*words: str) -> Rule:
+    return {"validate": "list", "source": list(words), "error_message": "Choose from the list."}
+
+
+PROBABILITY = between(0, 1)

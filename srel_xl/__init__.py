@@ -1,6 +1,7 @@
 """Software reliability models as spreadsheet formulas. These names are the same core, for Python."""
 
 from srel_xl.core.arrays import Table
+from srel_xl.core.comparison import compare
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError, NoEstimate, NotDefined, SrelError
 from srel_xl.core.fitted import Fit
@@ -19,6 +20,7 @@ __all__ = [
     "SrelError",
     "Table",
     "__version__",
+    "compare",
     "fit",
     "from_parameters",
 ]

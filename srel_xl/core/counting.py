@@ -58,6 +58,12 @@ class Recapture:
         return self.total - (self._seen - self.seeded)
 
     @property
+    def found_share(self) -> float:
+        if not self.marked:
+            raise NoEstimate("the first team found no fault, so nothing shows how effective the second was")
+        return self.recaught / self.marked
+
+    @property
     def chapman(self) -> float:
         """Nearly unbiased, and defined without any overlap (Chapman 1951)."""
         return (self.marked + 1) * (self.caught + 1) / (self.recaught + 1) - 1 - self.seeded

@@ -129,6 +129,12 @@ class Fit:
         with np.errstate(all="ignore"):
             return self.curve.squared_error(data)
 
+    def loglik_of(self, data: FailureData) -> float:
+        """The log-likelihood of any data under these parameters."""
+        self.definition.require_kind(data)
+        with np.errstate(all="ignore"):
+            return self.curve.loglik(data)
+
     @overload
     def items(self, keep_undefined: Literal[False] = False) -> dict[str, float | str]: ...
     @overload

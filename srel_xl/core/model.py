@@ -38,7 +38,8 @@ class Parameter(NamedTuple):
 
     def check(self, value: float, name: str) -> None:
         if not (self.above < value < self.below or (self.may_be_zero and value == 0)):
-            wanted = "0 or more" if self.may_be_zero else f"above {self.above:g}"
+            lowest = f"above {self.above:g}" if self.above > -math.inf else "finite"
+            wanted = "0 or more" if self.may_be_zero else lowest
             upper = f" and below {self.below:g}" if self.below < math.inf else ""
             raise DomainError(f"{name} is {value:g}: it must be {wanted}{upper}")
 
@@ -65,7 +66,7 @@ class Estimate(NamedTuple):
 class Model(ABC):
     id: ClassVar[str]
     title: ClassVar[str]
-    parameters: ClassVar[tuple[Parameter, ...]]
+    parameters: ClassVar[Sequence[Parameter]]
     finite: ClassVar[bool] = True
     intensity_shape: ClassVar[IntensityShape] = IntensityShape.FALLING
     needs_times: ClassVar[bool] = False
@@ -102,12 +103,15 @@ class Model(ABC):
         for index, (name, value) in enumerate(zip(self.names(len(values)), values, strict=True)):
             self.parameters[index % len(self.parameters)].check(value, name)
 
-    def require_enough(self, data: FailureData, parameters: int) -> None:
+    def require_kind(self, data: FailureData) -> None:
         if self.needs_times and data.grouped:
             raise NoEstimate(
                 f"{self.id} needs the time of each failure, and these are counts: "
                 "give times or gaps, or use a model that takes counts, such as go"
             )
+
+    def require_enough(self, data: FailureData, parameters: int) -> None:
+        self.require_kind(data)
         if data.failures <= parameters:
             raise NoEstimate(
                 f"too few failures: {self.id} needs at least {parameters + 1}, and there are {data.failures}"
@@ -142,11 +146,11 @@ class ShapeModel(Model):
         sample = Sample.of(data, method)
         return Estimate(self.values_at(self.best_point(sample), sample, data.end))
 
-    def require_usable(self, data: FailureData, method: Method) -> None:
+    def require_usable(self, data: FailureData, method: Method, name: str = "") -> None:
         self.require_enough(data, len(self.parameters))
         if method is Method.ML and not self.allows_time_zero and data.times[0] == 0:
             raise NoEstimate(
-                f"a failure at time 0 leaves {self.id} without a likelihood: "
+                f"a failure at time 0 leaves {name or self.id} without a likelihood: "
                 'count time from before the first failure, or use method "ls"'
             )
         if len(self.parameters) > 2 and _fits_a_step(data):

@@ -21,7 +21,8 @@ Local: TypeAlias = Callable[[Floats], tuple[float, Floats, Floats]]
 
 # Balances truncation and rounding in central differences: slopes are good to about 1e-10.
 STEP = 3e-5
-_RELATIVE_GAIN = 1e-11
+# A climb stops when a step would gain less than this share of the value.
+TOLERANCE, ROUGH_TOLERANCE = 1e-11, 1e-6
 _MOST_STEPS = 400
 
 
@@ -70,7 +71,7 @@ def differentiated(objective: Objective, lower: Floats, upper: Floats) -> Local:
     return local
 
 
-def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = _RELATIVE_GAIN) -> Peak:
+def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = TOLERANCE) -> Peak:
     """The local maximum uphill from `start`, which may lie on a bound."""
     point = np.minimum(np.maximum(start, lower), upper)
     value, gradient, hessian = local(point)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.curves import Curve
 from srel_xl.core.data import FailureData
 from srel_xl.core.shapes import Shape
 
@@ -61,6 +62,14 @@ class Sample(ABC):
     @abstractmethod
     def score(self, fitted: Floats, share: Floats) -> Floats:
         """The score of a weighted sum of bases. `share` is the sum of the weights: m(1) over the failures."""
+
+    @abstractmethod
+    def score_of(self, curve: Curve, end: float) -> float:
+        """The score of a whole curve, in the data's own unit of time, in which testing ends at `end`."""
+
+    @abstractmethod
+    def loglik_gain(self, before: float, after: float) -> float:
+        """What a rise in the score is worth as a log-likelihood; for squares, that of normal errors."""
 
     @abstractmethod
     def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
@@ -133,6 +142,14 @@ class Likelihood(Sample):
     def score(self, fitted: Floats, share: Floats) -> Floats:
         return np.log(fitted) @ self.weights - share
 
+    def score_of(self, curve: Curve, end: float) -> float:
+        periods = curve.increase(end * self.edges[self.filled], end * self.edges[self.filled + 1])
+        fitted = np.concatenate((end * curve.intensity(end * self.times), periods))
+        return float(self.score(fitted / self.failures, curve.mean(floats(end)) / self.failures))
+
+    def loglik_gain(self, before: float, after: float) -> float:
+        return self.failures * (after - before)
+
     def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
         return self.weights / fitted, -self.weights / fitted**2, -1.0
 
@@ -185,6 +202,12 @@ class Squares(Sample):
 
     def score(self, fitted: Floats, share: Floats) -> Floats:
         return -((fitted - self.shares) ** 2) @ self.weights
+
+    def score_of(self, curve: Curve, end: float) -> float:
+        return float(self.score(curve.mean(end * self.times) / self.failures, END))
+
+    def loglik_gain(self, before: float, after: float) -> float:
+        return self.size / 2 * float(np.log(np.divide(before, after)))
 
     def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
         return 2 * self.weights * (self.shares - fitted), -2 * self.weights, 0.0

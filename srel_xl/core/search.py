@@ -6,18 +6,22 @@ to, for one, is the bound z = 0 of z = ln(1 + bT). An estimate exists when the m
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.optimize import Objective, Peak, climb, differentiated
+from srel_xl.core.optimize import TOLERANCE, Objective, Peak, climb, differentiated
 from srel_xl.core.sample import Sample
 
 NO_GROWTH = (
     "the failures are not thinning out, so the fit keeps improving as the number of faults runs to infinity: "
+    "test for longer, or use duane, which needs no growth"
+)
+NO_DECLINE = (
+    "the failures are not thinning out, so a constant rate fits as well as any falling one: "
     "test for longer, or use duane, which needs no growth"
 )
 ALL_AT_THE_START = (
@@ -53,6 +57,11 @@ def rate_axis(sample: Sample, points: int, *, below: str | None = NO_GROWTH) -> 
     furthest = min(2 - np.log(earliest), 55)
     grid = ZERO_RATE + furthest * (np.arange(points) / (points - 1)) ** 1.7
     return Axis(ZERO_RATE, 60, grid, below, ALL_AT_THE_START)
+
+
+def bend_axis(sample: Sample) -> Axis:
+    """z of `shapes.power_law_rate`. A very flat curve bends far outside the data, so it reaches further."""
+    return replace(rate_axis(sample, 10), upper=600)
 
 
 def steepness_axis(upper: float = 1000, above: str | None = BUNCHED) -> Axis:
@@ -97,15 +106,21 @@ def grid_peaks(objective: Objective, axes: Sequence[Axis], most: int) -> Floats:
     return points[found[np.argsort(-scores[found], kind="stable")[:most]]]
 
 
-def peaks_from(objective: Objective, axes: Sequence[Axis], starts: Sequence[Floats] | Floats) -> list[Peak]:
+def peaks_from(
+    objective: Objective, axes: Sequence[Axis], starts: Sequence[Floats] | Floats, tolerance: float = TOLERANCE
+) -> list[Peak]:
     """The local maximum above each start, best first."""
     lower, upper = bounds(axes)
     local = differentiated(objective, lower, upper)
-    peaks = [climb(local, start, lower, upper) for start in starts]
+    peaks = [climb(local, start, lower, upper, tolerance) for start in starts]
     peaks = [peak for peak in peaks if peak.value > -np.inf]
     if not peaks:
         raise NoEstimate("no curve of this model can give these data: check the data, or use another model")
     return sorted(peaks, key=lambda peak: -peak.value)
+
+
+def as_good(score: float, best: float) -> bool:
+    return bool(score >= best - SAME_SCORE * min(max(abs(best), 1e-6), 10))
 
 
 def limit_reached(objective: Objective, axes: Sequence[Axis], point: Floats) -> str | None:
@@ -121,7 +136,7 @@ def limit_reached(objective: Objective, axes: Sequence[Axis], point: Floats) -> 
         points[row, index] = bound
     *at_limits, best = objective(points)
     for score, (_, _, reason) in zip(at_limits, limits, strict=True):
-        if score >= best - SAME_SCORE * min(max(abs(best), 1e-6), 10):
+        if as_good(score, best):
             return reason
     return None
 

@@ -28,6 +28,11 @@ def log_expm1(z: Values) -> Floats:
     return z + log1mexp(z)
 
 
+def power_law_rate(z: Values, k: Values) -> Floats:
+    """ln(rate), where rate^k = e^(kz) − 1: z places a curve's bend whatever k is, and z = 0 is the power law."""
+    return log_expm1(k * z) / k
+
+
 def softplus(w: Values) -> Floats:
     """ln(1 + e^w). Several times faster than `numpy.logaddexp`."""
     return floats(np.maximum(w, 0) + np.log1p(np.exp(-np.abs(w))))
@@ -40,8 +45,8 @@ def _log_power(log_base: Floats, exponent: Values) -> Floats:
 
 
 def _log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
-    gap = np.where(np.isneginf(log_smaller), np.inf, np.maximum(log_larger - log_smaller, 0))
-    return log_larger + log1mexp(gap)
+    # fmax takes the NaN of −∞ − (−∞) for 0.
+    return log_larger + log1mexp(np.fmax(log_larger - log_smaller, 0))
 
 
 class Shape(ABC):

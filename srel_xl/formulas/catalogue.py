@@ -4,9 +4,39 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from srel_xl.formulas.function import Function
-from srel_xl.formulas.topics import counting, data, fits, from_fit, layout, life, models, musa, trend
+from srel_xl.formulas.topics import (
+    about,
+    bayes_usage,
+    counting,
+    data,
+    early,
+    fits,
+    from_fit,
+    layout,
+    life,
+    metrics,
+    models,
+    musa,
+    systems,
+    trend,
+)
 
-_TOPICS = (fits, from_fit, models, trend, data, musa, life, counting, layout)
+_TOPICS = (
+    fits,
+    from_fit,
+    models,
+    trend,
+    data,
+    musa,
+    life,
+    systems,
+    metrics,
+    counting,
+    early,
+    bayes_usage,
+    layout,
+    about,
+)
 CATALOGUE: Mapping[str, Function] = MappingProxyType(
     {function.name: function for module in _TOPICS for function in module.TOPIC.functions}
 )

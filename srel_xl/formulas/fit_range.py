@@ -87,7 +87,9 @@ def _fit_from_rows(model: str, rows: dict[str, Cell]) -> Fit:
     spelling = {name.lower(): name for name in definition.names(len(numbers))}
     failures = int(known["failures"]) if "failures" in known else None
     # Without test_end, or a row that the model needs, every prediction would quietly be another one.
-    if "loglik" in known and ("test_end" not in known or (definition.extras and method is None)):
+    if "loglik" in known and (
+        "test_end" not in known or (definition.needs_times and len(extras) < len(definition.extras))
+    ):
         raise DataError("its last rows are cut off, so select all of it")
     parameters = {spelling.get(name, name): value for name, value in numbers.items()}
     typed = from_parameters(model, parameters, known.get("test_end"), failures, **extras)

@@ -5,8 +5,8 @@ import numpy as np
 from srel_xl.core.curves import Curve, ScaledCurve
 from srel_xl.core.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
 from srel_xl.core.sample import Sample
-from srel_xl.core.search import Axis, rate_axis, steepness_axis
-from srel_xl.core.shapes import LogLogistic, Values, log_expm1
+from srel_xl.core.search import Axis, bend_axis, steepness_axis
+from srel_xl.core.shapes import LogLogistic, Values, power_law_rate
 
 
 class LogLogisticModel(ShapeModel):
@@ -33,12 +33,11 @@ class LogLogisticModel(ShapeModel):
         return ScaledCurve(a, LogLogistic(np.log(p), k))
 
     def axes(self, sample: Sample) -> Sequence[Axis]:
-        return [rate_axis(sample, 10), steepness_axis()]
+        return [bend_axis(sample), steepness_axis()]
 
     def shape_at(self, *coordinates: Values) -> LogLogistic:
         z, k = coordinates[0], np.exp(coordinates[1])
-        # (pT)^k = e^(kz) − 1: z places the bend whatever k is, and z = 0 is the power law.
-        return LogLogistic(log_expm1(k * z) / k, k)
+        return LogLogistic(power_law_rate(z, k), k)
 
     def values_of(self, a: float, shape: LogLogistic, end: float) -> Sequence[float]:
         return a, float(np.exp(shape.log_rate)) / end, float(shape.k)

@@ -11,8 +11,9 @@ TOPIC = Topic("Counting faults")
 Item = Annotated[
     str,
     one(
-        one_of("total", "remaining", "chapman", "lower", "upper"),
-        '"total" (the default), "remaining", "chapman" (less biased), or the total\'s "lower" or "upper" bound.',
+        one_of("total", "remaining", "chapman", "lower", "upper", "found_share"),
+        '"total" (the default), "remaining", "chapman" (less biased), the total\'s "lower" or "upper" bound, '
+        'or "found_share": how effective the testing, or the second team, was.',
     ),
 ]
 Level = Annotated[float, one(fraction, "The confidence level of the exact bounds. The default is 0.95.")]

@@ -4,12 +4,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
+from srel_xl.core.errors import DataError
 from srel_xl.core.model import Model
 from srel_xl.core.models import MODELS
+from srel_xl.formulas.cells import Cell, Grid, is_single
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
-from srel_xl.formulas.function import Argument, Example, Function, Topic, declare, one
-from srel_xl.formulas.readers import one_of, word
+from srel_xl.formulas.function import Argument, Example, Function, Takes, Topic, declare, one, whole
+from srel_xl.formulas.readers import as_number, numbers_in, one_of, positive_count, read_named, word
 
 TOPIC = Topic("Fits")
 
@@ -18,14 +20,58 @@ Method = Annotated[
     str, one(one_of("ml", "ls"), '"ml" for maximum likelihood (the default), or "ls" for least squares.')
 ]
 
-_OPTIONS: Mapping[str, Argument] = {}
+
+def _count_or_auto(cell: Cell) -> int | str:
+    return positive_count(cell) if as_number(cell) is not None else one_of("auto")(cell)
+
+
+_OPTIONS: Mapping[str, Argument] = {
+    "phases": one(_count_or_auto, 'The number of phases, from 1 to 5 (the default is 2), or "auto" to go by BIC.'),
+    "phase_ends": whole(
+        lambda grid: tuple(numbers_in(positive_count)(grid).tolist()),
+        "The numbers of the failures that end the phases. Left out, they come from the stepwise Laplace factor.",
+    ),
+    "first_period": one(_count_or_auto, 'The first period that counts in full (the default is 1), or "auto".'),
+    "earlier": one(one_of("drop", "pool"), '"drop" (the default) the earlier periods, or "pool" them into one.'),
+}
 
 # The arguments of each model's example, and its result as an independent calculation gives it.
 _EXAMPLES: Mapping[str, tuple[str, float]] = {
     "go": ('NTDS_GAPS,"gaps","a"', 33.99350302),
     "delayed_s": ('NTDS_GAPS,"gaps","a"', 27.49154389),
     "loglogistic": ('NTDS_GAPS,"gaps","k"', 2.038899862),
+    "musa_basic": ('NTDS_GAPS,"gaps","lambda0"', 0.1968278663),
+    "musa_okumoto": ('NTDS_GAPS,"gaps","theta"', 0.04273983772),
+    "inflection_s": ('NTDS_GAPS,"gaps","psi"', 2.782598055),
+    "multi_loglogistic": ('NTDS_GAPS,"gaps","sse",250,"ls",2', 6.139585),
+    "piecewise_loglogistic": ('NTDS_GAPS,"gaps","end2",250,"ls",{9,17}', 95),
+    "weibull": ('NTDS_GAPS,"gaps","beta"', 1.430797702),
+    "rayleigh": ('NTDS_GAPS,"gaps","c"', 119.1125401),
+    "gamma": ('NTDS_GAPS,"gaps","k"', 1.936092883),
+    "generalized_gamma": ('NTDS_GAPS,"gaps","loglik"', -80.5175),
+    "hyperexponential": ('NTDS_GAPS,"gaps","total"', 33.99350302),
+    "duane": ('NTDS_GAPS,"gaps","beta"', 0.8365405328),
+    "schneidewind": ('WEEKLY,"counts","beta"', 0.2304147779),
+    "wagner": ('NTDS_GAPS,"gaps","loglik"', -82.8365),
+    "jm": ('NTDS_GAPS,"gaps","N"', 31.21587157),
+    "moranda": ('NTDS_GAPS,"gaps","k"', 0.9548107189),
+    "lv": ('NTDS_GAPS,"gaps","loglik"', -81.47493313),
+    "lv_quadratic": ('NTDS_GAPS,"gaps","loglik"', -81.31994),
 }
+
+
+def read_options(model: Model, *grids: Grid | None) -> dict[str, Hashable]:
+    """A model's own arguments, from cells that were passed before the model was known."""
+    if any(grids[len(model.options) :]):
+        raise DataError(f"{model.id} takes {len(model.options) or 'no'} further arguments: leave the others out")
+    options: dict[str, Any] = {}
+    for name, grid in zip(model.options, grids, strict=False):
+        if grid:
+            argument = _OPTIONS[name]
+            if argument.takes is Takes.ONE and not is_single(grid):
+                raise DataError(f"{name} is a range: give one value")
+            options[name] = read_named(name, argument.read, grid if argument.takes is Takes.WHOLE else grid[0][0])
+    return options
 
 
 def _fit_function(model: Model) -> Function:

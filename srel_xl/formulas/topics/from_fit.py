@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats
-from srel_xl.formulas.failure_range import Data, Kind, read_failures
+from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, table_or_item
 from srel_xl.formulas.function import Topic, each, one
 from srel_xl.formulas.readers import non_negative, one_of, positive, word
@@ -111,3 +111,19 @@ def srgm_get(fit: FitRange, item: Annotated[str, one(word, 'The row, such as "to
 def srgm_sse(fit: FitRange, data: Data, kind: Kind = None) -> float:
     """The sum of squared differences between the running total of failures and the fit's mean."""
     return fit.squared_error(read_failures(data, kind))
+
+
+@TOPIC.function('=SRGM_LOGLIK(SRGM_MODEL("loglogistic",{28.5,0.012,1.9935}),NTDS_TIMES)', -80.367)
+def srgm_loglik(fit: FitRange, data: Data, kind: Kind = None, test_end: TestEnd = None) -> float:
+    """The log-likelihood of data under a fit, such as one with published parameters."""
+    return fit.loglik_of(read_failures(data, kind, test_end))
+
+
+@TOPIC.function("=SRGM_FURTHER(GO_FIT(NTDS_TIMES),50)", 2.009312829)
+def srgm_further(
+    fit: FitRange,
+    horizon: Annotated[Floats, each(non_negative, "The further test time: a number or a range.")],
+    t: TimeOrEnd = None,
+) -> Any:
+    """The failures that this one model expects in the horizon that follows time t."""
+    return fit.further(horizon, t)

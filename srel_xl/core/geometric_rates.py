@@ -2,7 +2,7 @@
 
 Term by term, the sum takes thousands of terms when the ratio d is near 1. Terms change slowly from one fault to
 the next, so each run of them is summed by Gauss's rule for discrete sums, and the endless tail, where t·p is
-below 1e-4, by one term with the same first two moments. The error is under 1e-10 of the sum.
+below 3e-5, by one term with the same first two moments. The error is under 1e-10 of the sum.
 """
 
 import functools
@@ -17,7 +17,7 @@ from srel_xl.core.curves import Curve
 
 _NODES = 10
 _LONGEST_RUN = 1.5  # in ln p
-_TAIL_BELOW = 1e-4
+_TAIL_BELOW = 3e-5
 _MOST_CELLS = 1 << 17
 
 

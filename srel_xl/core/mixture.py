@@ -67,7 +67,8 @@ class Mixture:
             yield best
             starts = [start for peak in kept for start in self._extended(coarse, peak.point, candidates, bases)]
             rough = sorted((self._climb(coarse, start, ROUGH_TOLERANCE) for start in starts), key=_badness)
-            kept = [self._without_idle_terms(self._climb(self._sample, peak.point)) for peak in _distinct(rough)]
+            leaders = search.distinct(rough, 1e-4)[: _SUMS_KEPT + 1]
+            kept = [self._without_idle_terms(self._climb(self._sample, peak.point)) for peak in leaders]
             kept = sorted([*kept, self._split(best)], key=_badness)[:_SUMS_KEPT]
             no_better = kept[0].value <= best.value + 1e3 * search.SAME_SCORE * min(abs(best.value), 1)
             best = self._split(best) if no_better else kept[0]
@@ -120,6 +121,14 @@ class Mixture:
             new = _NEW_SHARES[scores[:, choice].argmax()]
             shrunk = rows * np.append(np.ones(self._width - 1), 1 - new)
             yield np.concatenate((shrunk.ravel(), candidates[choice], [new * total]))
+        # One broad term may also be hiding two: part it into an earlier and a later half, both steeper.
+        for index, row in enumerate(rows):
+            for apart in (0.3, 1.0):
+                halves = np.array([row, row])
+                halves[:, 0] += floats([apart, -apart])
+                halves[:, 1:-1] += 0.4
+                halves[:, -1] /= 2
+                yield np.append(np.delete(rows, index, axis=0), halves)
 
     def _climb(self, sample: Sample, start: Floats, tolerance: float = TOLERANCE) -> Peak:
         lower, upper = search.bounds(self._axes)
@@ -161,12 +170,3 @@ class Mixture:
 
 def _badness(peak: Peak) -> float:
     return -peak.value
-
-
-def _distinct(peaks: Sequence[Peak]) -> list[Peak]:
-    """The first few, leaving out those that climbed to the same top."""
-    found: list[Peak] = []
-    for peak in peaks:
-        if all(abs(peak.value - other.value) > 1e-4 * abs(peak.value) for other in found):
-            found.append(peak)
-    return found[: _SUMS_KEPT + 1]

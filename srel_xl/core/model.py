@@ -44,6 +44,7 @@ class Parameter(NamedTuple):
             raise DomainError(f"{name} is {value:g}: it must be {wanted}{upper}")
 
 
+_SUMMARY_ROWS = 2000
 TOTAL = Parameter("a", "failures expected in all")
 
 
@@ -167,7 +168,12 @@ class ShapeModel(Model):
         return search.grid_peaks(self.objective(sample.coarse()), axes, self.tries)
 
     def peaks(self, sample: Sample, axes: Sequence[Axis]) -> list[Peak]:
-        return search.peaks_from(self.objective(sample), axes, self.starts(sample, axes))
+        starts = self.starts(sample, axes)
+        # With much data, most of each climb is done on a summary, which leaves a step or two on the whole.
+        if (summary := sample.coarse(_SUMMARY_ROWS)) is not sample:
+            rough = search.distinct(search.peaks_from(self.objective(summary), axes, starts), 1e-9)
+            starts = np.array([peak.point for peak in rough])
+        return search.peaks_from(self.objective(sample), axes, starts)
 
     def best_point(self, sample: Sample) -> Floats:
         axes = self.axes(sample)

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from srel_xl.core.arrays import Floats
+from srel_xl.core.errors import DomainError
 
 Objective: TypeAlias = Callable[[Floats], Floats]
 """Points, a row each, to their values. Coordinates and values should be of the order of 1."""
@@ -144,4 +145,7 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
     """Where `function` changes sign between `low` and `high`, to the last digits."""
     from scipy.optimize import brentq
 
-    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
+    try:
+        return float(brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=3000))
+    except ValueError:  # an overflow made the function NaN
+        raise DomainError("the numbers are too extreme to solve for: check them, or use another unit of time") from None

@@ -44,8 +44,8 @@ class Sample(ABC):
         """When failures were seen, in order."""
 
     @abstractmethod
-    def coarse(self) -> "Sample":
-        """About a hundred rows that stand for all, to choose starting points quickly."""
+    def coarse(self, rows: int = _COARSE_SIZE) -> "Sample":
+        """About `rows` rows that stand for all, to choose starting points quickly."""
 
     @abstractmethod
     def profile(self, shape: Shape) -> Floats:
@@ -111,16 +111,16 @@ class Likelihood(Sample):
     def failure_times(self) -> Floats:
         return np.concatenate((self.edges[self.filled + 1], self.times))
 
-    def coarse(self) -> Sample:
-        if self.size <= 2 * _COARSE_SIZE:
+    def coarse(self, rows: int = _COARSE_SIZE) -> Sample:
+        if self.size <= 2 * rows:
             return self
         repeats, counts = np.split(self.weights * self.failures, [len(self.times)])
         times, edges = self.times, self.edges
         if len(times):
-            cuts = _cuts(len(times))
+            cuts = _cuts(len(times), rows)
             times, repeats = times[(cuts[:-1] + cuts[1:]) // 2], np.add.reduceat(repeats, cuts[:-1])
         if len(counts):
-            cuts = _cuts(len(counts))[:-1]
+            cuts = _cuts(len(counts), rows)[:-1]
             edges, counts = np.append(edges[self.filled[cuts]], edges[-1]), np.add.reduceat(counts, cuts)
         return self.of_parts(times, repeats, edges, counts)
 
@@ -179,10 +179,10 @@ class Squares(Sample):
     def failure_times(self) -> Floats:
         return self.times[np.diff(self.shares, prepend=0) > 0]
 
-    def coarse(self) -> Sample:
-        if self.size <= 2 * _COARSE_SIZE:
+    def coarse(self, rows: int = _COARSE_SIZE) -> Sample:
+        if self.size <= 2 * rows:
             return self
-        cuts = _cuts(self.size)
+        cuts = _cuts(self.size, rows)
         middles = (cuts[:-1] + cuts[1:]) // 2
         return Squares(self.failures, self.times[middles], self.shares[middles], np.diff(cuts) / self.size)
 
@@ -213,7 +213,7 @@ class Squares(Sample):
         return 2 * self.weights * (self.shares - fitted), -2 * self.weights, 0.0
 
 
-def _cuts(size: int) -> NDArray[np.intp]:
+def _cuts(size: int, groups: int) -> NDArray[np.intp]:
     """Boundaries of groups of rows, smallest at both ends, where single rows sway a fit the most."""
-    spread = (1 - np.cos(np.linspace(0, np.pi, _COARSE_SIZE + 1))) / 2
+    spread = (1 - np.cos(np.linspace(0, np.pi, groups + 1))) / 2
     return np.unique(np.concatenate(([1, size - 1], np.rint(spread * size)))).astype(np.intp)

@@ -119,6 +119,15 @@ def peaks_from(
     return sorted(peaks, key=lambda peak: -peak.value)
 
 
+def distinct(peaks: Sequence[Peak], relative_gap: float) -> list[Peak]:
+    """Leave out the climbs that reached the same top as an earlier one."""
+    found: list[Peak] = []
+    for peak in peaks:
+        if all(abs(peak.value - other.value) > relative_gap * abs(peak.value) for other in found):
+            found.append(peak)
+    return found
+
+
 def as_good(score: float, best: float) -> bool:
     return bool(score >= best - SAME_SCORE * min(max(abs(best), 1e-6), 10))
 

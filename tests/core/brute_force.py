@@ -123,7 +123,9 @@ def best(model, data, method="ml"):
 
     bounds = np.log(_ranges(model, data.failures, data.end))
     with np.errstate(all="ignore"):
-        rough = optimize.differential_evolution(badness, bounds, seed=1, tol=1e-4, popsize=12, maxiter=150, polish=False)
+        rough = optimize.differential_evolution(
+            badness, bounds, seed=1, tol=1e-4, popsize=12, maxiter=150, polish=False
+        )
         limits = {"xatol": 1e-9, "fatol": 1e-11, "maxfev": 4000}
         found = optimize.minimize(badness, rough.x, method="Nelder-Mead", bounds=bounds, options=limits)
     return -found.fun, np.exp(found.x)

@@ -22,7 +22,8 @@ from srel_xl.core.shapes import (
 class InflectionS(ShapeModel):
     """m(t) = a(1 − e^(−bt))/(1 + ψe^(−bt))
 
-    Assumes: some faults hide behind others, so finding one uncovers more (Ohba 1984). ψ = 0 is Goel-Okumoto.
+    Assumes: some faults hide behind others, so finding one uncovers more (Ohba 1984). ψ = 0 is Goel-Okumoto,
+    and is the estimate when the data show no S shape.
 
     Use it: for an S-shaped record that does not start from a standstill.
 

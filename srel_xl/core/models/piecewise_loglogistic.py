@@ -74,8 +74,9 @@ class PiecewiseLogLogistic(Model):
 
     Assumes: the record falls into phases, each on a log-logistic curve of its own (Ben Jeddou 1999). A phase is
     fitted to its own failures, with the earlier ones as one count. `phase_ends` lists the failures that end the
-    phases. Left out, phases are cut at low points of the stepwise Laplace factor, one at a time while the sum
-    of squares falls by more than BIC charges for a phase. The mean may jump between phases.
+    phases. Left out, phases are cut at low points of the stepwise Laplace factor, one at a time while BIC
+    improves. With "ls" that is the thesis's test, by the sum of squares, which adds phases readily.
+    The mean may jump between phases.
 
     Use it: to reproduce that decomposition. A lower sum of squares is not a better forecast: only the last phase
     speaks of the future.
@@ -110,7 +111,7 @@ class PiecewiseLogLogistic(Model):
             return [value for span in itertools.pairwise([0, *cuts, len(data.times)]) for value in phase(*span)]
 
         if phase_ends is None:
-            return Estimate(self._added_one_by_one(data, joined))
+            return Estimate(self._added_one_by_one(data, method, joined))
         if any(number != int(number) or not 1 <= number <= data.failures for number in phase_ends):
             raise DomainError(f"phase_ends must be failure numbers from 1 to {data.failures}")
         cuts = sorted({_cut_after(data, number) for number in phase_ends if number < data.failures} - {len(data.times)})
@@ -118,13 +119,16 @@ class PiecewiseLogLogistic(Model):
             raise DomainError(f"phase_ends makes over {4 * MOST_PHASES} phases: give fewer")
         return Estimate(joined(cuts))
 
-    def _added_one_by_one(self, data: FailureData, joined: Callable[[Sequence[int]], list[float]]) -> list[float]:
+    def _added_one_by_one(
+        self, data: FailureData, method: Method, joined: Callable[[Sequence[int]], list[float]]
+    ) -> list[float]:
         def bic(cuts: Sequence[int]) -> float:
             try:
                 curve = self.curve(joined(cuts), History())
             except NoEstimate:
                 return math.inf
-            misfit = len(data.times) * np.log(curve.squared_error(data))
+            rows = len(data.times)
+            misfit = -2 * curve.loglik(data) if method is Method.ML else rows * np.log(curve.squared_error(data))
             return float(np.nan_to_num(misfit, nan=np.inf)) + 4 * len(cuts) * math.log(data.failures)
 
         cuts: list[int] = []

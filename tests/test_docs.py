@@ -1,0 +1,37 @@
+import re
+
+import pytest
+import reference
+from support import NTDS, ROOT
+
+import srel_xl
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_generated_pages_are_current():
+    for path, text in reference.pages().items():
+        assert path.read_text("utf-8") == text, "run python tools/reference.py"
+
+
+def test_the_python_examples_run(capsys):
+    examples = [
+        code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    ]
+    assert examples
+    for code in examples:
+        if "print(" in code:
+            exec(code, {})
+            assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_warning_about_sums_of_squares_is_true():
+    phases = srel_xl.fit("multi_loglogistic", NTDS, "ls")
+    assert round(phases.sse, 1) == 6.1
+    assert phases.remaining() < 2

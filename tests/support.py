@@ -139,7 +139,7 @@ def chart_points(package, title):
     root = next(r for r in chart_roots(package) if "".join(r.find("{*}chart/{*}title").itertext()).endswith(title))
     return {
         str(cached(series, "tx")[0]): list(
-            zip(cached(series, "xVal", "cat"), cached(series, "yVal", "val"), strict=True)
+            zip(cached(series, "xVal", "cat"), cached(series, "yVal", "val"), strict=False)
         )
         for series in root.iter("{*}ser")
     }

@@ -8,7 +8,7 @@ import click
 
 from srel_xl.cli.evaluating import evaluate, functions
 from srel_xl.cli.recalculating import recalc
-from srel_xl.cli.workbooks import demo
+from srel_xl.cli.workbooks import demo, new
 from srel_xl.core.errors import SrelError
 from srel_xl.version import __version__
 
@@ -30,5 +30,5 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a Windows pipe has no Greek letters
 
 
-for command in (demo, evaluate, functions, recalc):
+for command in (demo, new, evaluate, functions, recalc):
     main.add_command(command)

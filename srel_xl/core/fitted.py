@@ -150,6 +150,19 @@ class Fit:
     def table(self) -> Table:
         return Table(("item", "value"), tuple(self.items().items()))
 
+    def curves(self, t: ArrayLike) -> Table:
+        """Every curve at these times. Reliability takes them as missions from the end of testing."""
+        times = np.atleast_1d(floats(t))
+        undefined = np.full(len(times), None)
+        return Table.from_columns(
+            time=times,
+            mean=self.mean(times),
+            intensity=self.intensity(times),
+            remaining=undefined if self.total is None else self.remaining(times),
+            hazard=undefined if self.total is None else self.hazard(times),
+            reliability=self.reliability(times),
+        )
+
     def _time(self, t: ArrayLike | None) -> Floats:
         return floats(self.test_end or 0.0) if t is None else _times(t, "t")
 

@@ -9,6 +9,7 @@ from srel_xl.formulas.topics import (
     bayes_usage,
     counting,
     data,
+    deciding,
     early,
     fits,
     from_fit,
@@ -34,6 +35,7 @@ _TOPICS = (
     counting,
     early,
     bayes_usage,
+    deciding,
     layout,
     about,
 )

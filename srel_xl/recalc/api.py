@@ -13,20 +13,21 @@ from srel_xl.recalc.book import MOST_CELLS, Book, blank_book, read_book
 from srel_xl.recalc.calculation import Calculation
 from srel_xl.recalc.calls import first_error
 from srel_xl.recalc.charts import patch_chart
+from srel_xl.recalc.freezing import freeze
 from srel_xl.recalc.package import MOST_UNPACKED_BYTES, Package
 from srel_xl.recalc.patching import patch_sheet
 from srel_xl.recalc.report import CellWarning, FormulaError, Report, WorkbookError
 from srel_xl.recalc.working_copy import SCRATCH_SHEET
 
 
-def recalculate(source: Path, target: Path) -> Report:
+def recalculate(source: Path, target: Path, *, values: bool = False) -> Report:
     """Recalculate `source` into `target`, which may be the same file. On failure nothing is written."""
     try:
         package, report = recalculate_bytes(read_file(source, MOST_UNPACKED_BYTES))
     except FileError as problem:
         raise WorkbookError(f"{source}: {problem}") from None
     try:
-        write_file(target, package)
+        write_file(target, freeze(package) if values else package)
     except FileError as problem:
         raise WorkbookError(str(problem)) from None
     return report

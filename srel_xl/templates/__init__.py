@@ -9,6 +9,13 @@ from srel_xl.templates.page import FINDINGS
 # Each is a module here, with a function `build` that returns a `Book`.
 TEMPLATES = {
     "ntds": "Trend, four growth models and phases, on the Naval Tactical Data System's failures",
+    "musa_release": "Further failures and test time to an objective, by Musa's two models",
+    "failure_records": "Failure times into counts, distributions of counts, severity and operational profiles",
+    "fault_counting": "How many faults remain, by error seeding and by two teams",
+    "life_and_systems": "Weibull and exponential lifetimes, series and parallel systems, availability",
+    "rayleigh_phases": "Latent defects from the defects found in each phase; Putnam's curve; static models",
+    "geometric_rates": "Wagner's model, and how well it and four others foretell Musa's system 1",
+    "bayesian": "From prior to posterior intensity, and the Littlewood-Verrall model",
 }
 
 

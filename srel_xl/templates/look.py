@@ -18,13 +18,23 @@ TEXT: Style = {"font_name": "Calibri", "font_size": 11, "font_color": INK, "vali
 TITLE: Style = {"font_size": 18, "bold": True, "font_color": NAVY}
 HEADING: Style = {"font_size": 13, "bold": True, "font_color": NAVY}
 NOTE: Style = {"font_color": GREY, "text_wrap": True, "valign": "top"}
+SMALL_NOTE: Style = {
+    **NOTE,
+    "font_size": 9,
+    "valign": "vcenter",
+    "indent": 1,
+    "align": "left",
+    "bottom": 1,
+    "bottom_color": RULE,
+}
 FINDING: Style = {"bg_color": "#E8F1F8", "text_wrap": True, "indent": 1, "align": "left"}
 HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"}
-LABEL: Style = {"bottom": 1, "bottom_color": RULE, "align": "left"}
+LABEL: Style = {"bottom": 1, "bottom_color": RULE, "align": "left", "indent": 1}
 RESULT: Style = {"bottom": 1, "bottom_color": RULE, "align": "right"}
 INPUT: Style = {"bg_color": "#FFF8DC", "font_color": "#0B4F9E", "border": 1, "border_color": RULE, "align": "right"}
 
 GENERAL = "General"
+AXIS = "[>=1000]#,##0;General"
 WHOLE = "#,##0"
 ONE_PLACE = "#,##0.0"
 TWO_PLACES = "#,##0.00"
@@ -33,4 +43,6 @@ FOUR_PLACES = "0.0000"
 PERCENT = "0.0%"
 # For times and rates, whose size depends on the user's unit. Neither is ever negative.
 TIME = "[=0]0;[<0.1]0.00E+00;#,##0.0"
+PARAMETER_OR_NEGATIVE = "[>=1]#,##0.000;[<0]-0.000;0.000000"
+PARAMETER = "[>=100]#,##0.00;[>=0.001]0.000000;0.000E+00"
 RATE = "[=0]0;[<0.001]0.00E+00;#,##0.0000"

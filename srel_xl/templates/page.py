@@ -77,6 +77,10 @@ class Book:
     def page(self, name: str, title: str, introduction: str, columns: int = 10) -> "Page":
         return Page(self, name, title, introduction, columns)
 
+    def workings(self, columns: int = 10) -> "Page":
+        introduction = f"Nothing here needs changing. Long data are thinned to {CHART_POINTS} points."
+        return self.page("Workings", "The numbers behind the charts", introduction, columns)
+
     def name(self, name: str, cells: Cells) -> None:
         self.workbook.define_name(name, f"={cells}")
 
@@ -122,12 +126,12 @@ class Page:
     def across(self, row: int) -> Cells:
         return Cells(self.name, row - 1, 1, row - 1, self.columns)
 
-    def heading(self, place: str, text: str) -> None:
+    def heading(self, place: str | Cells, text: str) -> None:
         self._write(self.at(place), text, look.HEADING)
 
-    def note(self, place: str | Cells, text: str, length: int = 0) -> Cells:
+    def note(self, place: str | Cells, text: str, length: int = 0, *, small: bool = False) -> Cells:
         """Wrapped text. For a formula, `length` is the most characters that it can show."""
-        return self._wrapped(self.at(place), text, look.NOTE, length)
+        return self._wrapped(self.at(place), text, look.SMALL_NOTE if small else look.NOTE, length)
 
     def findings(self, first_row: int, sentences: Sequence[str], name: str = "") -> None:
         """The answer in words: a formula a row, each with room for two lines."""
@@ -143,7 +147,7 @@ class Page:
         for index, label in enumerate(labels):
             text, span = (label, 1) if isinstance(label, str) else label
             cells = cells._replace(right=cells.left + span - 1)
-            style = {**look.HEADER, "align": "left"} if index < left else look.HEADER
+            style = {**look.HEADER, "align": "left", "indent": 1} if index < left or span > 2 else look.HEADER
             self._wrapped(cells, text, style, 22 if text.startswith("=") else len(text) + 3)
             cells = cells._replace(left=cells.right + 1)
 
@@ -191,10 +195,12 @@ class Page:
         name: str = "",
         headed: bool = False,
         labelled: bool = False,
+        row_formats: Sequence[str] = (),
     ) -> Cells:
         """One array formula of a fixed size. Its columns take the formats in turn.
 
         Its first row holds headings if `headed`, and its first column holds labels if `labelled`.
+        `row_formats` gives the last column a format for each row.
         """
         cells = self.at(place)
         formats = [number_formats[min(index, len(number_formats) - 1)] for index in range(cells.width)]
@@ -202,18 +208,36 @@ class Page:
         body: Style = look.RESULT if cells.height <= 60 else {"align": "right"}
         styles = [self.book.format(body, num_format=number_format) for number_format in formats]
         if labelled:
-            styles[0] = self.book.format(look.LABEL)
+            body = {**body, "shrink": True}  # for the few long names
+            styles[0] = self.book.format(look.LABEL, shrink=True)
+        if row_formats:
+            styles[-1] = self.book.format(body, num_format=row_formats[0])
         top = [self.book.format(look.HEADER)] * cells.width if headed else styles
         self.sheet.write_array_formula(*cells.corners, formula, top[0])
         for row, column in list(cells.places())[1:]:
+            if row_formats and column == cells.right:
+                styles[-1] = self.book.format(body, num_format=row_formats[row - cells.top])
             self.sheet.write_number(row, column, 0, (top if row == cells.top else styles)[column - cells.left])
         return self._named(name, cells)
 
-    def chart(self, place: str, chart: charts.Chart) -> None:
+    def chart(self, place: str | Cells, chart: charts.Chart) -> None:
         cells = self.at(place)
         width, height = cells.width * look.COLUMN_PIXELS - 8, cells.height * look.ROW_PIXELS - 8
         drawing = charts.draw(self.book.workbook, chart, width, height)
         self.sheet.insert_chart(cells.top, cells.left, drawing, {"y_offset": 4, "description": chart.title})
+
+    def table(
+        self, place: str | Cells, rows: Sequence[Sequence[Value]], *number_formats: str, label_span: int = 1
+    ) -> Cells:
+        """Rows of a label, then results. Returns the results' cells."""
+        corner = self.at(place)
+        for index, (label, *contents) in enumerate(rows):
+            self.label(corner.cell(index)._replace(right=corner.left + label_span - 1), label)
+            for offset, content in enumerate(contents):
+                number_format = number_formats[min(offset, len(number_formats) - 1)]
+                self.value(corner.cell(index, label_span + offset), content, number_format)
+        left = corner.left + label_span
+        return Cells(self.name, corner.top, left, corner.top + len(rows) - 1, left + len(rows[0]) - 2)
 
     def _labelled(self, place: str, label: str) -> Cells:
         cells = self.at(place)

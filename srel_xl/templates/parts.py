@@ -1,48 +1,55 @@
 """The parts that several templates have: a sheet of failure data, fit tables and curves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from srel_xl.core.models import MODELS
 from srel_xl.templates import look, rules
-from srel_xl.templates.page import CHART_POINTS, MOST_ROWS, Cells, Page
+from srel_xl.templates.charts import Axis, Series
+from srel_xl.templates.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page
 from srel_xl.templates.wording import sentence
 
 DATA = "Failure_data,Kind"
-"""The first two arguments of most functions, by the names that `data_inputs` defines."""
+"""The first two arguments of most functions, by the names that `data_page` defines."""
 MEND_THE_DATA = "The data cannot be read yet: «Data_check»."
 CURVE_POINTS = 61
 
 
-def data_inputs(
-    page: Page,
+ALL_KINDS = ("gaps", "times", "counts", "cumulative", "dates")
+TIME_AXIS = Axis("Time since the start of testing", number_format=look.AXIS)
+
+
+def data_page(
+    book: Book,
     values: Sequence[float],
     kind: str,
     unit: str,
-    test_end: float | None = None,
-    kinds: Sequence[str] = ("gaps", "times", "counts", "cumulative", "dates"),
-) -> None:
-    """A column for failure data in B, with its settings and its check in D4:K13."""
+    kinds: Sequence[str] = ALL_KINDS,
+) -> Page:
+    """A sheet with one column for failure data, its settings and its check."""
+    page = book.page("Data", "Failure data", f"Up to {MOST_ROWS:,} rows. Yellow cells are yours to change.")
     page.header("B4", "Failure data")
     page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE)
-    data_settings(page, "D", kind, unit, test_end, kinds)
+    data_settings(page, kind, unit, None, kinds)
+    return page
 
 
-def data_settings(page: Page, column: str, kind: str, unit: str, test_end: float | None, kinds: Sequence[str]) -> None:
-    def row(number: int) -> str:
-        return f"{column}{number}:{chr(ord(column) + 3)}{number}"
-
-    page.heading(f"{column}4", "How to read the data")
-    page.ask(row(5), "Kind of data", "Kind", kind, rules.choice(*kinds))
-    page.ask(row(6), "Unit of time", "Unit", unit, rules.SHORT_TEXT)
-    page.ask(row(7), "End of testing, if after the last row", "Test_end", test_end, rules.POSITIVE)
-    page.line(row(8), "Failures", f'=IFERROR(FAILURE_TOTAL({DATA}),"")', look.WHOLE, "Failures")
-    time_tested = f'=IFERROR(FAILURE_TOTAL({DATA},"test_end",Test_end),"")'
-    page.line(row(9), with_unit("Time tested"), time_tested, look.TIME, "Time_tested")
-    page.heading(f"{column}11", "Check")
-    page.book.name("Data_check", page.note(f"{column}12:K13", f"=SREL_CHECK({DATA},Test_end)"))
+def data_settings(page: Page, kind: str, unit: str, test_end: float | None, kinds: Sequence[str]) -> None:
+    """Fills E4:K17."""
+    page.heading("E4", "How to read the data")
+    page.ask("E5:H5", "Kind of data", "Kind", kind, rules.choice(*kinds))
+    page.ask("E6:H6", "Unit of time", "Unit", unit, rules.SHORT_TEXT)
+    page.ask("E7:H7", "End of testing, if after the last row", "Test_end", test_end, rules.POSITIVE)
+    page.label("E8:G8", "Failures")
+    page.label("E9:G9", with_unit("Time tested"))
+    size = f'=IFERROR(FAILURE_TOTAL({DATA},{{"failures";"test_end"}},Test_end),"")'
+    totals = page.block("H8:H9", size, look.WHOLE, row_formats=(look.WHOLE, look.TIME))
+    page.book.name("Failures", totals.cell(0))
+    page.book.name("Time_tested", totals.cell(1))
+    page.heading("E11", "Check")
+    page.book.name("Data_check", page.note("E12:K13", f"=SREL_CHECK({DATA},Test_end)"))
     page.note(
-        f"{column}15:K17",
+        "E15:K17",
         "Clear the yellow cells and paste your own values. Gaps are times between failures. Times count from the "
         "start of testing. Counts are failures a period, and cumulative is their running total.",
     )
@@ -53,11 +60,11 @@ def with_unit(label: str, per: bool = False) -> str:
 
 
 class FitBlock(NamedTuple):
-    """A fit table on a sheet, under its title, and the cell that says why it has no estimate."""
+    """A fit table on a sheet, under its title, and an expression that says why it has no estimate."""
 
     title: str
     name: str
-    reason: Cells
+    reason: str
 
     def get(self, item: str) -> str:
         return f'VLOOKUP("{item}",{self.name},2,FALSE)'
@@ -67,31 +74,71 @@ class FitBlock(NamedTuple):
 
 
 def fit_block(
-    page: Page, corner: str, model: str, formula: str = "", title: str = "", name: str = "", rows: int = 0
+    page: Page, corner: str, model: str, formula: str = "", *, title: str = "", name: str = "", phases: int = 1
 ) -> FitBlock:
-    """Two columns: a header, the table, and four rows for the reason. By default it fits the page's data."""
+    """Two columns: a header, then the table. By default it is the fit to the Data sheet."""
     definition = MODELS[model]
     title, name = title or definition.title, name or f"Fit_{model}"
-    rows = rows or len(definition.parameters) + (10 if definition.finite else 8) + len(definition.extras)
+    formats = [look.GENERAL, *[look.PARAMETER] * (phases * len(definition.parameters)), *[look.TWO_PLACES] * 4]
+    formats += [
+        look.WHOLE,
+        look.TIME,
+        *[look.TWO_PLACES] * (2 * definition.finite),
+        *[look.GENERAL] * (1 + len(definition.extras)),
+    ]
     top = page.at(corner)
-    table = top._replace(top=top.top + 1, bottom=top.top + rows, right=top.left + 1)
+    table = top._replace(top=top.top + 1, bottom=top.top + len(formats), right=top.left + 1)
     page.header(corner, (title, 2), left=1)
     formula = formula or f"{model.upper()}_FIT({DATA},,Test_end)"
-    page.block(table, f"=SREL_BLOCK({formula},{rows},2)", look.GENERAL, name=name, labelled=True)
-    below = table._replace(top=table.bottom + 1, bottom=table.bottom + 1, right=table.left)
-    reason = page.value(below, f'=IF(ISERROR({table.cell(0)}),{table.cell(0, 1)},"")')
-    return FitBlock(title, name, reason)
+    page.block(
+        table, f"=SREL_BLOCK({formula},{len(formats)},2)", look.GENERAL, name=name, labelled=True, row_formats=formats
+    )
+    return FitBlock(title, name, f'IF(ISERROR({table.cell(0)}),{table.cell(0, 1)},"")')
 
 
-def steps(page: Page, corner: str, last: str, points: int = CURVE_POINTS, first: str = "0") -> Cells:
-    """Evenly spaced values downwards from `corner`, as the x of curves."""
-    formulas = [f"={first}+({last}-{first})*{index}/{points - 1}" for index in range(points)]
-    return page.column(corner, [formula.replace("=0+", "=").replace("-0)", ")") for formula in formulas], look.TIME)
+def model_rows(page: Page, row: int, fits: Sequence[FitBlock], columns: Mapping[str, str]) -> Cells:
+    """A row for each fit, with these items under these headings, and the reason if it has no estimate."""
+    page.header(f"B{row}", ("Model", 2), *columns.values(), ("If there is no estimate, why", 8 - len(columns)), left=1)
+    rows = [(fit.title, *map(fit.shown, columns)) for fit in fits]
+    figures = page.table(f"B{row + 1}", rows, look.TWO_PLACES, label_span=2)
+    for index, fit in enumerate(fits):
+        beside = figures.cell(index, len(columns))._replace(right=page.columns)
+        page.note(beside, f"={fit.reason}", length=2 * beside.width * look.CHARACTERS_A_COLUMN, small=True)
+    return figures
 
 
-def curve(page: Page, beside: Cells, offset: int, formula: str, number_format: str = look.RATE) -> Cells:
-    """A column of y values, `offset` columns right of its x. #N/A, which charts skip, stands for no value."""
-    return page.block(beside.column(offset), f"=IFERROR({formula},NA())", number_format)
+def steps(
+    page: Page, corner: str | Cells, last: str, points: int = CURVE_POINTS, number_format: str = look.TIME
+) -> Cells:
+    """Evenly spaced values from 0 downwards from `corner`, as the x of curves."""
+    return page.column(corner, [f"={last}*{index}/{points - 1}" for index in range(points)], number_format)
+
+
+def curve(
+    page: Page, beside: Cells, offset: int, formula: str, number_format: str = look.RATE, width: int = 1
+) -> Cells:
+    """Columns of y values, `offset` columns right of their x. #N/A, which charts skip, stands for no value."""
+    cells = beside.column(offset)._replace(right=beside.left + offset + width - 1)
+    return page.block(cells, f"=IFERROR({formula},NA())", number_format)
+
+
+def observed(page: Page, corner: str, data: str = DATA) -> Series:
+    """The running total of failures, as chart points under a header at `corner`."""
+    page.header(corner, "Time", "Failures")
+    cells = points(page, page.at(corner).cell(1), f"FAILURE_CURVE({data})", look.TIME, look.WHOLE)
+    return Series("Observed", cells.column(0), cells.column(1), "points")
+
+
+def repeated_to_the_end(page: Page, corner: str | Cells, source: Cells, number_format: str) -> Cells:
+    """A short table as chart points: rows past the last number in its first column repeat that row."""
+    top = page.at(corner)
+    for column in range(source.width):
+        picks = (
+            f"INDEX({source.column(column)},MAX(1,MIN({row + 1},COUNT({source.column(0)}))))"
+            for row in range(source.height)
+        )
+        page.column(top.column(column), [f"=IF(ISNUMBER({pick}),{pick},NA())" for pick in picks], number_format)
+    return top._replace(bottom=top.top + source.height - 1, right=top.left + source.width - 1)
 
 
 def points(page: Page, corner: str | Cells, table: str, *number_formats: str) -> Cells:
@@ -99,3 +146,12 @@ def points(page: Page, corner: str | Cells, table: str, *number_formats: str) ->
     top = page.at(corner)
     cells = top._replace(bottom=top.top + CHART_POINTS - 1, right=top.left + len(number_formats) - 1)
     return page.block(cells, f"=IFERROR(SREL_POINTS({table},{CHART_POINTS}),NA())", *number_formats)
+
+
+def gaps_for_blanks(page: Page, corner: str, source: Cells, columns: Sequence[int], number_format: str) -> Cells:
+    """These columns of a short table as chart points. A chart would draw empty text as 0, so that becomes #N/A."""
+    top = page.at(corner)
+    for offset, column in enumerate(columns):
+        cells = (source.cell(row, column) for row in range(source.height))
+        page.column(top.column(offset), [f"=IF(ISNUMBER({cell}),{cell},NA())" for cell in cells], number_format)
+    return top._replace(bottom=top.top + source.height - 1, right=top.left + len(columns) - 1)

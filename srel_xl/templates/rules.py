@@ -12,6 +12,7 @@ def _number(kind: str, criteria: str, wanted: str, **limits: float) -> Rule:
 
 POSITIVE = _number("decimal", ">", "a number above 0", value=0)
 NON_NEGATIVE = _number("decimal", ">=", "a number, 0 or more", value=0)
+ANY_NUMBER = _number("decimal", ">", "a number", value=-1e300)
 COUNT = _number("integer", ">=", "a whole number, 0 or more", value=0)
 POSITIVE_COUNT = _number("integer", ">=", "a whole number, 1 or more", value=1)
 SHORT_TEXT = _number("length", "<=", "at most 30 characters", value=30)

@@ -27,7 +27,7 @@ def trend_page(page: Page, numbers: Page, corner: str, significance: float = 0.0
         rules.between(0.0001, 0.49),
         look.PERCENT,
     )
-    page.line("B7:E7", "Critical value", "=NORM.S.INV(1-Significance)", look.THREE_PLACES, "Critical")
+    page.line("B7:E7", "Critical value", "=_xlfn.NORM.S.INV(1-Significance)", look.THREE_PLACES, "Critical")
     page.line("B8:E8", "Laplace factor", f'=IFERROR(LAPLACE_U({DATA},Test_end),"–")', look.THREE_PLACES, "Laplace")
     verdict = f'=IFERROR(LAPLACE_VERDICT({DATA},Test_end,Significance),"–")'
     page.line("B9:E9", "Verdict", verdict, name="Trend")

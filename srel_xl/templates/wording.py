@@ -18,9 +18,9 @@ def fixed(expression: object, places: int = 1) -> str:
     return f"«FIXED({expression},{places})»"
 
 
-def rounded(expression: object) -> str:
-    """Three significant digits, for a number of any size that is not negative."""
-    return f"«FIXED({expression},MAX(0,2-INT(LOG10({expression}+({expression}=0)))))»"
+def rounded(expression: object, digits: int = 3) -> str:
+    """So many significant digits, for a number of any size that is not negative."""
+    return f"«FIXED({expression},MAX(0,{digits - 1}-INT(LOG10({expression}+({expression}=0)))))»"
 
 
 def percent(expression: object, places: int = 0) -> str:

@@ -26,6 +26,28 @@ def test_the_saved_values_are_those_of_the_thesis():
     assert named(book, "Laplace") == pytest.approx(-2.0598, abs=1e-4)
 
 
+def test_the_other_sheets_hold_the_figures_of_the_thesis():
+    book = saved(TEMPLATE)
+    assert dict(named(book, "Fit_jm"))["N"] == pytest.approx(31.21587157)
+    printed, computed = np.transpose(named(book, "Printed_and_computed"))
+    assert computed[:7] == pytest.approx(printed[:7], rel=3e-3)
+    assert all(computed[-3:] < printed[-3:])
+    later = chart_points(TEMPLATE, "Further failures: forecast and fact")
+    assert later["Came"][-1] == (599, 8)
+    assert later["Goel-Okumoto"][-1][1] == pytest.approx(7.993503 * -math.expm1(-0.00579016 * 599))
+    assert chart_points(TEMPLATE, "One phase and two")["Observed"][-1][1] == 36
+
+
+def test_with_no_estimate_the_reason_shows_and_the_rest_works():
+    package, _ = recalculate_bytes(with_inputs(TEMPLATE, Failure_data=[40, 30, 20, 15, 10, 7, 5, 3]))
+    trend, go, _ = (row[0] for row in named(saved(package), "Findings"))
+    assert trend.startswith("Reliability is getting worse")
+    assert go.startswith("Goel-Okumoto has no estimate: the failures are not thinning out")
+    chart = chart_points(package, "Failures so far")
+    assert chart["Observed"][-1] == (130, 8)
+    assert {y for _, y in chart["Goel-Okumoto"]} == {"#N/A"}
+
+
 def test_changing_a_gap_moves_the_parameters_and_the_chart():
     gaps = [*NTDS_GAPS[:23], 191, *NTDS_GAPS[24:]]
     package, report = recalculate_bytes(with_inputs(TEMPLATE, Failure_data=gaps))

@@ -37,8 +37,9 @@ class LittlewoodVerrall(Model):
     Assumes: a repair is likely, but not sure, to lower the hazard (Littlewood and Verrall 1973). β₁ > 0 is growth.
     Failure-free time lowers the intensity too. Reliability, and the intensity at the end of testing, are exact;
     the mean curve is an approximation: within 5% of simulation for α of 2 or more, but
-    too low by up to 16% at α = 0.8, and 30% at α = 0.5. Zero gaps let the likelihood rise without limit as ψ and α fall to 0, so
-    the estimate is the peak away from that corner. Least squares keeps the likelihood's α.
+    too low by up to 16% at α = 0.8, and 30% at α = 0.5. Zero gaps let the likelihood rise without limit as ψ
+    and α fall to 0, so the estimate is the peak away from that corner.
+    Least squares keeps the likelihood's α.
 
     Use it: when gaps are very uneven. It has no number of faults.
 

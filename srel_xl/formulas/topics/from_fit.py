@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any
 
-from srel_xl.core.arrays import Floats
+from srel_xl.core.arrays import Floats, Table
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, table_or_item
-from srel_xl.formulas.function import Topic, each, one
-from srel_xl.formulas.readers import non_negative, one_of, positive, word
+from srel_xl.formulas.function import Topic, each, one, whole
+from srel_xl.formulas.readers import non_negative, numbers_in, one_of, positive, word
 
 TOPIC = Topic("From a fit")
 
@@ -127,3 +127,14 @@ def srgm_further(
 ) -> Any:
     """The failures that this one model expects in the horizon that follows time t."""
     return fit.further(horizon, t)
+
+
+@TOPIC.function("=INDEX(SRGM_CURVES(GO_FIT(NTDS_TIMES),{10;100}),3,2)", 14.94186112, spills=True)
+def srgm_curves(
+    fit: FitRange, t: Annotated[Floats, whole(numbers_in(non_negative), "The times, one for each row.")]
+) -> Table:
+    """All the curves of a fit in one call: time, mean, intensity, remaining, hazard, reliability.
+
+    Reliability is for a mission of length t from the end of testing. What the model does not define is empty.
+    """
+    return fit.curves(t)

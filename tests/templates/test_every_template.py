@@ -1,0 +1,133 @@
+"""The rules that all templates keep."""
+
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from openpyxl.utils import range_to_tuple
+from support import ROOT, chart_points, chart_roots, named, saved, srel, with_inputs
+
+from srel_xl import templates
+from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.recalc import recalculate_bytes
+from srel_xl.recalc.syntax import our_calls, without_text
+
+# Those that the templates use. All are in Excel 2010 and in LibreOffice Calc.
+OLD_FUNCTIONS = """ABS AND AVERAGE BINOM.DIST COUNT COUNTA COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISNUMBER LINEST LN
+    LOG10 MATCH MAX MIN N NA NORM.S.INV OR POISSON.DIST ROUND ROUNDUP ROWS SUM SUMIF SUMPRODUCT VLOOKUP"""
+every_template = pytest.mark.parametrize("name", [name for name in templates.TEMPLATES if name != "self_test"])
+
+
+def committed(name):
+    return (ROOT / "workbook_templates" / f"{name}.xlsx").read_bytes()
+
+
+def formulas(package):
+    book = openpyxl.load_workbook(io.BytesIO(package))
+    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
+    return {f"{cell.parent.title}!{cell.coordinate}": getattr(cell.value, "text", cell.value) for cell in cells}
+
+
+def values(package):
+    rows = ((sheet.title, row) for sheet in saved(package) for row in sheet.iter_rows())
+    return {f"{title}!{cell.coordinate}": cell.value for title, row in rows for cell in row if cell.value is not None}
+
+
+def without_values(package):
+    with zipfile.ZipFile(io.BytesIO(package)) as archive:
+        return {name: re.sub(rb"<(c:)?v>[^<]*", b"", archive.read(name)) for name in archive.namelist()}
+
+
+@pytest.mark.parametrize("name", templates.TEMPLATES)
+def test_the_committed_workbook_is_what_the_builder_makes(name):
+    built, cure = templates.build(name), "run python -m srel_xl.templates workbook_templates"
+    assert without_values(built) == without_values(committed(name)), cure
+    # The last digits of a fit differ from one processor to the next.
+    fresh, old = values(built), values(committed(name))
+    assert fresh.keys() == old.keys(), cure
+    differing = [cell for cell in fresh if fresh[cell] != old[cell]]
+    assert [cell for cell in differing if isinstance(fresh[cell], str)] == [], cure
+    assert [fresh[cell] for cell in differing] == pytest.approx([old[cell] for cell in differing], rel=1e-5, abs=1e-9)
+
+
+@every_template
+def test_formulas_are_old_few_and_within_excel_s_limits(name):
+    texts = formulas(committed(name)).values()
+    used = {found for text in texts for found in re.findall(r"(?:_xlfn\.)?([A-Z][A-Z0-9_.]*)\(", without_text(text))}
+    assert used - set(CATALOGUE) <= set(OLD_FUNCTIONS.split())
+    assert 0 < sum(len(list(our_calls(text))) for text in texts) < 60
+    assert max(map(len, texts)) < 8192
+    assert max(len(literal) for text in texts for literal in re.findall(r'"((?:[^"]|"")*)"', text + '""')) <= 255
+
+
+@every_template
+def test_it_reads_correctly_as_saved(name):
+    package = committed(name)
+    assert not [cell for cell, value in values(package).items() if str(value).startswith("#")]
+    assert all(len(sentence) > 40 for sentence in templates.findings(package))
+    book = saved(package)
+    for sheet in book:
+        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+    for chart in chart_roots(package):
+        assert len(list(chart.iter("{*}title"))) == 3  # its own, and one for each axis
+        for reference in chart.iter("{*}numRef"):
+            title, (left, top, right, bottom) = range_to_tuple(reference.findtext("{*}f"))
+            cells = [c for row in book[title].iter_rows(top, bottom, left, right, values_only=True) for c in row]
+            cached = {int(point.get("idx")): float(point.findtext("{*}v")) for point in reference.iter("{*}pt")}
+            numbers = {index: cell for index, cell in enumerate(cells) if isinstance(cell, int | float)}
+            assert numbers
+            assert numbers.items() <= cached.items()
+
+
+@every_template
+def test_every_input_is_named_and_validated(name):
+    book = openpyxl.load_workbook(io.BytesIO(committed(name)))
+    names = {
+        (sheet, place.replace("$", "")) for entry in book.defined_names.values() for sheet, place in entry.destinations
+    }
+    validated = {(sheet.title, str(rule.sqref)) for sheet in book for rule in sheet.data_validations.dataValidation}
+    assert validated
+    assert validated <= names
+
+
+@pytest.mark.parametrize("name", ["ntds", "failure_records", "geometric_rates", "bayesian"])
+@pytest.mark.parametrize("rows", [12, 2000])
+def test_other_data_of_any_length_update_every_chart(name, rows):
+    rng = np.random.default_rng(rows)
+    gaps = rng.exponential(np.linspace(10, 120, rows)) / rng.gamma(3, 1 / 3, rows)
+    package, report = recalculate_bytes(with_inputs(committed(name), Failure_data=gaps.tolist(), Kind="gaps"))
+    assert not report.warnings
+    assert named(saved(package), "Data_check").startswith(f"OK: {rows:,} failures")
+    observed = chart_points(package, "Failures so far")["Observed"]
+    assert observed == sorted(observed)
+    assert [*observed[0], *observed[-1]] == pytest.approx([gaps[0], 1, gaps.sum(), rows])
+
+
+@pytest.mark.parametrize("name", ["ntds", "failure_records"])
+def test_unreadable_data_are_explained_first(name):
+    package, _ = recalculate_bytes(with_inputs(committed(name), Failure_data=[5, "oops", 9]))
+    assert 'row 2 of data holds "oops"' in templates.findings(package)[0]
+
+
+def test_new_lists_writes_and_refuses_to_overwrite(tmp_path):
+    assert [line.split()[0] for line in srel("new").output.splitlines()] == list(templates.TEMPLATES)
+    path = tmp_path / "mine.xlsx"
+    path.write_text("precious")
+    assert "--force" in srel("new", "fault_counting", "-o", path).stderr
+    assert path.read_text() == "precious"
+    assert srel("new", "fault_counting", "-o", path, "--force").exit_code == 0
+    assert "there is no template" in srel("new", "nope", "-o", tmp_path / "other.xlsx").stderr
+
+
+def test_values_freezes_our_formulas_and_keeps_every_value(tmp_path):
+    live, frozen, recalculated = (tmp_path / f"{name}.xlsx" for name in ("live", "frozen", "recalculated"))
+    srel("new", "bayesian", "-o", live)
+    srel("new", "bayesian", "-o", frozen, "--values")
+    srel("recalc", live, "-o", recalculated, "--values")
+    expected = {cell: value for cell, value in values(live.read_bytes()).items() if value != ""}
+    for path in (frozen, recalculated):
+        assert not [call for text in formulas(path.read_bytes()).values() for call in our_calls(text)]
+        assert {cell: value for cell, value in values(path.read_bytes()).items() if value != ""} == expected

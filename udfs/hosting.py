@@ -1,32 +1,47 @@
-"""What the xlwings hosts share: a catalogue function as a Python function with a real signature."""
+"""What the two xlwings hosts share: a catalogue function as a decorated Python function."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import xlwings
+
+from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError
 from srel_xl.formulas.function import Function
 
 
-def with_signature(function: Function, call: Callable[..., object], module: str) -> Callable[..., Any]:
-    """xlwings reads a function's name, docstring and parameters, so give `call` those of the declaration."""
+def as_text_or_value(cell: Cell) -> object:
+    """Python cannot return an error to Excel. It returns the error's text, which the host turns back."""
+    if isinstance(cell, ExcelError):
+        return cell.value
+    if isinstance(cell, str) and cell in ERRORS_BY_TEXT:
+        return cell + "\N{ZERO WIDTH SPACE}"  # text that only looks like an error stays text
+    return cell
+
+
+def xlwings_function(
+    function: Function,
+    module: str,
+    read: Callable[[object], object],
+    write: Callable[[Cell], object],
+    argument_options: Mapping[str, object],
+    function_options: Mapping[str, object],
+) -> Callable[..., Any]:
+    """xlwings reads a function's name, docstring and parameters, so they are those of the declaration."""
+    kind, required = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
     signature = inspect.Signature(
-        [
-            inspect.Parameter(
-                argument.name,
-                inspect.Parameter.POSITIONAL_OR_KEYWORD,
-                default=None if argument.optional else inspect.Parameter.empty,
-            )
-            for argument in function.arguments
-        ]
+        [inspect.Parameter(a.name, kind, default=None if a.optional else required) for a in function.arguments]
     )
 
     def hosted(*arguments, **keywords):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters
         bound = signature.bind(*arguments, **keywords)
         bound.apply_defaults()
-        return call(*bound.args)
+        return [list(map(write, row)) for row in function.call(*map(read, bound.args)).cells]
 
     hosted.__name__ = hosted.__qualname__ = function.name
-    hosted.__module__ = module
-    hosted.__doc__ = function.summary
+    hosted.__module__, hosted.__doc__ = module, function.summary
     hosted.__signature__ = signature  # type: ignore[attr-defined]
-    return hosted
+    for argument in function.arguments:
+        xlwings.arg(argument.name, doc=argument.help, **argument_options)(hosted)
+    decorated: Callable[..., Any] = xlwings.func(**function_options)(hosted)
+    return decorated

@@ -1,6 +1,7 @@
 """The commands that write a template: `srel demo` and `srel new`."""
 
 import itertools
+import sys
 from pathlib import Path
 
 import click
@@ -27,26 +28,49 @@ def demo() -> None:
     click.echo(f"\nWrote {path.resolve()}")
 
 
-def require_free(path: Path, force: bool) -> None:
+def default_suffix(values: bool) -> str:
+    """Nothing shows that Excel binds a generated .xlsx to an add-in, so on Windows a workbook has its own wrappers."""
+    return ".xlsm" if sys.platform.lower().startswith("win") and not values else ".xlsx"
+
+
+def write_workbook(path: Path, workbook: bytes, values: bool) -> None:
+    """Write a built .xlsx in the format that the path's ending asks for."""
+    from srel_xl.recalc import freeze
+
+    if values:
+        workbook = freeze(workbook)
+    if path.suffix.lower() == ".xlsm":
+        from srel_xl.addin.excel_files import with_wrappers
+
+        workbook = with_wrappers(workbook)
+    write_file(path, workbook)
+
+
+def require_workbook_path(path: Path, force: bool) -> None:
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise click.BadParameter("a workbook's name must end in .xlsx or .xlsm", param_hint="-o")
     if path.exists() and not force:
         raise FileError(f"{path} exists already: name another file with -o, or pass --force to replace it")
 
 
 @click.command()
 @click.argument("name", required=False)
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="The file to write. The default is NAME.xlsx.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="The file: .xlsx, or .xlsm with the wrappers inside (the default on Windows).",
+)
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @click.option("--values", is_flag=True, help="Freeze our formulas into values, for a reader without the add-in.")
 def new(name: str | None, output: Path | None, force: bool, values: bool) -> None:
     """Write a template workbook, or list the templates."""
     from srel_xl import templates
-    from srel_xl.recalc import freeze
 
     if name is None:
         click.echo(table_text(list(templates.TEMPLATES.items())))
         return
-    path = output or Path(f"{name}.xlsx")
-    require_free(path, force)
-    workbook = templates.build(name)
-    write_file(path, freeze(workbook) if values else workbook)
+    path = output or Path(name + default_suffix(values))
+    require_workbook_path(path, force)
+    write_workbook(path, templates.build(name), values)
     click.echo(f"Wrote {path}")

@@ -22,6 +22,9 @@ from srel_xl.formulas.topics import (
     trend,
 )
 
+CATEGORY = "Software reliability"
+"""The heading under which a function wizard lists them."""
+
 _TOPICS = (
     fits,
     from_fit,

@@ -33,6 +33,8 @@ class ExcelError(enum.Enum):
         return 2000 + codes[self.name]
 
 
+ERRORS_BY_TEXT = {error.value: error for error in ExcelError}
+
 Cell: TypeAlias = float | str | bool | ExcelError | None
 Grid: TypeAlias = list[list[Cell]]
 

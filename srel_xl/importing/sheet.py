@@ -10,14 +10,13 @@ from pathlib import Path
 
 from srel_xl.core.errors import DataError
 from srel_xl.files import read_file
-from srel_xl.formulas.cells import Cell, ExcelError, Grid, is_blank, to_cell
+from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, Grid, is_blank, to_cell
 from srel_xl.formulas.readers import listed, quoted
 from srel_xl.importing import numbers, text
 
 MOST_BYTES = 256 << 20
 MOST_ROWS = 1_048_576
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ERRORS = {error.value: error for error in ExcelError}
 
 
 @dataclass(frozen=True)
@@ -136,5 +135,5 @@ def _from_worksheet(value: object) -> Cell:
     if isinstance(value, datetime.date):
         return value.isoformat()
     if isinstance(value, str):
-        return _ERRORS.get(value, value.strip())
+        return ERRORS_BY_TEXT.get(value, value.strip())
     return to_cell(value)

@@ -3,10 +3,9 @@
 import datetime
 import re
 
-from srel_xl.formulas.cells import Cell, ExcelError, date_serial
+from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError, date_serial
 from srel_xl.recalc.package import Element
 
-_ERRORS = {error.value: error for error in ExcelError}
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _ENTITY = re.compile(r"&(?:#x(\w+)|#(\d+)|(\w+));")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -59,7 +58,7 @@ def decode(kind: bytes, text: bytes, date1904: bool) -> Cell:
     if kind == b"b":
         return text.strip() in (b"1", b"true")
     if kind == b"e":
-        return _ERRORS.get(text.decode(), ExcelError.VALUE)
+        return ERRORS_BY_TEXT.get(text.decode(), ExcelError.VALUE)
     if kind == b"d":
         stamp = text.decode()
         if stamp[2:3] == ":":

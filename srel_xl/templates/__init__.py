@@ -16,6 +16,7 @@ TEMPLATES = {
     "rayleigh_phases": "Latent defects from the defects found in each phase; Putnam's curve; static models",
     "geometric_rates": "Wagner's model, and how well it and four others foretell Musa's system 1",
     "bayesian": "From prior to posterior intensity, and the Littlewood-Verrall model",
+    "self_test": "Runs every function's example, and shows whether an installation works",
 }
 
 
@@ -23,7 +24,7 @@ def build(name: str) -> bytes:
     if name not in TEMPLATES:
         raise DataError(f'there is no template "{name}": choose from {", ".join(TEMPLATES)}')
     book = importlib.import_module(f"{__name__}.{name}").build()
-    return recalculate_bytes(book.close())[0]
+    return book.close() if book.uncomputed else recalculate_bytes(book.close())[0]
 
 
 def findings(workbook: bytes) -> list[str]:

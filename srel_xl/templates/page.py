@@ -67,7 +67,9 @@ class Cells(NamedTuple):
 
 
 class Book:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, uncomputed: str = "") -> None:
+        """With `uncomputed`, the workbook is not recalculated, and its formulas are saved showing that text."""
+        self.uncomputed = uncomputed
         self._file = io.BytesIO()
         options = {"in_memory": True, "default_format_properties": {"font_name": "Calibri", "font_size": 11}}
         self.workbook = xlsxwriter.Workbook(self._file, options)
@@ -154,9 +156,13 @@ class Page:
     def label(self, place: str | Cells, text: Value, **style: object) -> Cells:
         return self._write(self.at(place), text, {**look.LABEL, **style})
 
-    def value(self, place: str | Cells, content: Value, number_format: str = look.GENERAL, name: str = "") -> Cells:
+    def value(
+        self, place: str | Cells, content: Value, number_format: str = look.GENERAL, name: str = "", **style: object
+    ) -> Cells:
         """A result, or a figure from a source."""
-        return self._named(name, self._write(self.at(place), content, {**look.RESULT, "num_format": number_format}))
+        return self._named(
+            name, self._write(self.at(place), content, {**look.RESULT, "num_format": number_format, **style})
+        )
 
     def line(self, place: str, label: str, content: Value, number_format: str = look.GENERAL, name: str = "") -> Cells:
         """A label, with its result in the last cell of `place`."""
@@ -213,7 +219,7 @@ class Page:
         if row_formats:
             styles[-1] = self.book.format(body, num_format=row_formats[0])
         top = [self.book.format(look.HEADER)] * cells.width if headed else styles
-        self.sheet.write_array_formula(*cells.corners, formula, top[0])
+        self.sheet.write_array_formula(*cells.corners, formula, top[0], self.book.uncomputed or 0)
         for row, column in list(cells.places())[1:]:
             if row_formats and column == cells.right:
                 styles[-1] = self.book.format(body, num_format=row_formats[row - cells.top])
@@ -272,6 +278,6 @@ class Page:
         elif not isinstance(content, str):
             self.sheet.write_number(row, column, content, cell_format)
         elif content.startswith("=") and not isinstance(content, Text):
-            self.sheet.write_formula(row, column, content, cell_format)
+            self.sheet.write_formula(row, column, content, cell_format, self.book.uncomputed or 0)
         else:
             self.sheet.write_string(row, column, content, cell_format)

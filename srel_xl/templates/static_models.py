@@ -61,7 +61,8 @@ def regression_page(page: Page, workings: Page, corner: str) -> None:
     page.line(
         "H25:K25", "Attributes, filled from the left", f"=COUNT({rows.rows(0, 0)})", look.WHOLE, "Attributes_used"
     )
-    line = f"LINEST({outcomes.cell(0)}:INDEX(Outcomes,Projects),{rows.cell(0)}:INDEX(Attributes,Projects,Attributes_used),TRUE,TRUE)"
+    known = f"{outcomes.cell(0)}:INDEX(Outcomes,Projects),{rows.cell(0)}:INDEX(Attributes,Projects,Attributes_used)"
+    line = f"LINEST({known},TRUE,TRUE)"
     whole = "AND(Projects>Attributes_used+1,Attributes_used>0,COUNT(Attributes)=Projects*Attributes_used)"
     picks = {"Constant": "1,Attributes_used+1", "R²": "3,1"}
     constant, explained = (

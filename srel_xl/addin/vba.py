@@ -1,0 +1,80 @@
+"""The VBA of the add-in: a wrapper and the wizard's help for each catalogue function, and the bridge to Python."""
+
+import itertools
+import re
+import unicodedata
+
+from srel_xl.addin import hosted_source, stock_vba
+from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
+from srel_xl.formulas.cells import ExcelError
+from srel_xl.formulas.function import Function
+
+BRIDGE, FUNCTIONS, HELP = "SrelBridge", "SrelFunctions", "SrelHelp"
+_SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum ", "λ": "lambda", "½": "1/2"}
+
+
+def modules() -> dict[str, str]:
+    """The source of each module, by name."""
+    return {
+        BRIDGE: _bridge(),
+        FUNCTIONS: _functions(),
+        HELP: _help(),
+        "ThisWorkbook": hosted_source("vba", "workbook.cls"),
+    }
+
+
+def plain_ascii(text: str) -> str:
+    """VBA keeps its source in one code page, which has no Greek letters."""
+
+    def spelled(found: re.Match[str]) -> str:
+        greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(found[0]))
+        return _SYMBOLS.get(found[0]) or (greek[1].lower() if greek else unicodedata.normalize("NFKD", found[0]))
+
+    return re.sub(r"[^\x00-\x7f]", spelled, text)
+
+
+def _literal(text: str) -> str:
+    return '"' + plain_ascii(text).replace('"', '""') + '"'
+
+
+def _bridge() -> str:
+    stock = stock_vba.take(stock_vba.stock_source())
+    cases = "\n".join(f'        Case "{error}": AsCell = CVErr({error.code})' for error in ExcelError)
+    ours = hosted_source("vba", "bridge.cls").replace("{error_cases}", cases)
+    credit = "' The declarations and XLPy are from xlwings.\n"
+    return "\n".join(("Option Explicit\n", credit + stock.licence, stock.declarations, ours, stock.activation))
+
+
+def _wrapper(function: Function) -> str:
+    parameters = ", ".join(f"{'Optional ' * argument.optional}{argument.name}" for argument in function.arguments)
+    values = ", ".join(f"bridge.Values({argument.name})" for argument in function.arguments)
+    return (
+        f"Function {function.name}({parameters})\n"
+        f"Attribute {function.name}.VB_Description = {_literal(function.summary)}\n"
+        f'    {function.name} = bridge.Compute("{function.name}", Array({values}))\n'
+        "End Function\n"
+    )
+
+
+def _functions() -> str:
+    return "\n".join([f"Option Explicit\n\nPrivate bridge As New {BRIDGE}\n", *map(_wrapper, CATALOGUE.values())])
+
+
+def _description(function: Function) -> str:
+    lines = [f'    Describe "{function.name}", {_literal(function.summary)}']
+    if function.arguments:
+        texts = ", _\n        ".join(_literal(argument.help) for argument in function.arguments)
+        lines.append(f", Array( _\n        {texts})")
+    return "".join(lines)
+
+
+def _help() -> str:
+    """A procedure for each topic, as VBA limits a procedure's size."""
+    topics = [list(group) for _, group in itertools.groupby(CATALOGUE.values(), lambda function: function.topic)]
+    procedures = (
+        "\n".join((f"Private Sub DescribeTopic{number}()", *map(_description, functions), "End Sub\n"))
+        for number, functions in enumerate(topics)
+    )
+    calls = "\n".join(f"    DescribeTopic{number}" for number in range(len(topics)))
+    frame = hosted_source("vba", "help.bas").replace("{calls}", calls).replace("{category}", CATEGORY)
+    return "\n".join((frame, *procedures))

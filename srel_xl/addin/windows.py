@@ -1,0 +1,157 @@
+"""Install, remove and diagnose the add-in for Excel on Windows."""
+
+import contextlib
+import csv
+import os
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pyopenvba import PyOpenVBAError
+
+from srel_xl.addin import AddinError, Check, stock_vba, vba
+from srel_xl.addin.excel_files import build_addin, modules_in
+from srel_xl.files import write_atomically, write_file
+
+# VBA reads the settings, and xlwings' library starts Python, in the system's code page.
+_CODE_PAGE = "mbcs" if os.name == "nt" else "cp1252"
+_KEY = "INTERPRETER_WIN"
+_INSTALL_AGAIN = "close Excel, and run: srel addin install"
+_IN_A_VENV = "install srel-xl in a virtual environment, such as C:\\srel, and run srel addin install from there"
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One user's folders, and the interpreter that their add-in is to start."""
+
+    home: Path
+    roaming: Path
+    interpreter: Path
+
+    @classmethod
+    def current(cls) -> Self:
+        home = Path(os.environ.get("USERPROFILE") or Path.home())
+        return cls(home, Path(os.environ.get("APPDATA") or home / "AppData" / "Roaming"), Path(sys.executable))
+
+    @property
+    def settings(self) -> Path:
+        return self.home / ".srel" / "srel.conf"
+
+    @property
+    def addin(self) -> Path:
+        return self.roaming / "Microsoft" / "Excel" / "XLSTART" / "srel.xlam"
+
+
+def install(profile: Profile) -> list[Path]:
+    """Returns the two files that make up the installation."""
+    if cure := _path_trouble(profile.interpreter):
+        raise AddinError(cure)
+    with _explaining_locks(profile):
+        for path in (profile.addin, profile.settings):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        # An add-in that is current is left alone, so that this works while Excel has it open.
+        if not _is_current(profile.addin):
+            write_atomically(profile.addin, build_addin())
+    write_file(profile.settings, f'"{_KEY}","{profile.interpreter}"\r\n'.encode(_CODE_PAGE))
+    return [profile.addin, profile.settings]
+
+
+def uninstall(profile: Profile) -> list[Path]:
+    """Returns the files that were removed."""
+    present = [path for path in (profile.addin, profile.settings) if path.exists()]
+    with _explaining_locks(profile):
+        for path in present:
+            path.unlink()
+    with contextlib.suppress(OSError):  # it stays if the user keeps anything else in it
+        profile.settings.parent.rmdir()
+    return present
+
+
+def doctor(profile: Profile) -> Iterator[Check]:
+    installed = profile.addin.is_file()
+    yield Check("The add-in is in Excel's start-up folder", "" if installed else _INSTALL_AGAIN)
+    if installed:
+        current = _is_current(profile.addin)
+        yield Check("It matches this srel-xl and this xlwings", "" if current else _INSTALL_AGAIN)
+    stray = profile.roaming / "Microsoft" / "AddIns" / profile.addin.name
+    yield Check("There is one copy, which serves all open workbooks", f"delete {stray}" if stray.exists() else "")
+
+    chosen = _chosen_interpreter(profile)
+    same = chosen is not None and os.path.normcase(chosen) == os.path.normcase(profile.interpreter)
+    other = f"they name {chosen or 'none'}; to use {profile.interpreter}, {_INSTALL_AGAIN}"
+    yield Check("The settings name this Python", "" if same else other)
+    python = chosen if chosen and chosen.is_file() else profile.interpreter
+    yield Check("Excel can start a Python at that path", _path_trouble(python))
+
+    libraries = stock_vba.library_names(stock_vba.stock_source())
+    missing = sorted(name for name in libraries if not any((folder / name).is_file() for folder in python.parents[:2]))
+    restore = (
+        f"{' and '.join(missing)} not found. After pip install --user, {_IN_A_VENV}. Otherwise an antivirus program "
+        "may have removed it: allow it, then run: pip install --force-reinstall --no-deps xlwings"
+    )
+    yield Check("xlwings' library is beside that Python", restore if missing else "")
+    for subject, module, package in (
+        ("pywin32 works", "pythoncom, win32com.client", "pywin32"),
+        ("The formulas load", "srel_udfs.excel", "srel-xl, from its folder"),
+    ):
+        problem = _import_trouble(python, module)
+        yield Check(subject, problem and f"{problem}: pip install --force-reinstall {package}")
+    store_office = profile.home / "AppData" / "Local" / "Packages" / "Microsoft.Office.Desktop_8wekyb3d8bbwe"
+    click_to_run = (
+        "that edition often cannot reach Python through COM: install Office from office.com, or use xlwings Lite"
+    )
+    yield Check("Office is not the Microsoft Store's edition", click_to_run if store_office.exists() else "")
+
+
+@contextlib.contextmanager
+def _explaining_locks(profile: Profile) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise AddinError(f"{profile.addin} is in use or read-only: close Excel, and try again") from None
+    except OSError as problem:
+        raise AddinError(f"{problem.filename} cannot be changed ({problem.strerror}): check that folder") from None
+
+
+def _is_current(addin: Path) -> bool:
+    try:
+        found = modules_in(addin)
+    except (OSError, PyOpenVBAError, zipfile.BadZipFile):
+        return False
+    return all(source.strip() in found.get(name, "") for name, source in vba.modules().items())
+
+
+def _chosen_interpreter(profile: Profile) -> Path | None:
+    try:
+        rows = list(csv.reader(profile.settings.read_text(_CODE_PAGE).splitlines()))
+    except (OSError, UnicodeError, csv.Error):
+        return None
+    return next((Path(row[1]) for row in rows if len(row) == 2 and row[0] == _KEY), None)
+
+
+def _path_trouble(python: Path) -> str:
+    """Spaces, ampersands and accents are fine, as no shell is involved."""
+    if "WindowsApps" in python.parts:
+        return f"the Microsoft Store's Python hides its files from Excel: get Python from python.org, {_IN_A_VENV}"
+    try:
+        intact = str(python).encode(_CODE_PAGE).decode(_CODE_PAGE) == str(python)
+    except UnicodeError:
+        intact = False
+    # xlwings' library reads $( as the start of a macro.
+    if not intact or "$(" in str(python) or '"' in str(python):
+        return f"{python} has characters that Excel cannot pass on: {_IN_A_VENV}"
+    return ""
+
+
+def _import_trouble(python: Path, modules: str) -> str:
+    """The last line of the error, if that Python, started as Excel starts it, cannot import these."""
+    command = [str(python), "-E", "-P", "-c", f"import {modules}"]
+    try:
+        run = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
+    except (OSError, subprocess.TimeoutExpired) as problem:
+        return f"{python} does not start ({type(problem).__name__})"
+    return (run.stderr.strip().splitlines() or ["the import failed"])[-1] if run.returncode else ""

@@ -33,7 +33,7 @@ def recalculate(source: Path, target: Path, *, values: bool = False) -> Report:
     return report
 
 
-def recalculate_bytes(package: bytes) -> tuple[bytes, Report]:
+def recalculate_bytes(package: bytes, *, full: bool = False) -> tuple[bytes, Report]:
     """The package with fresh cell values and chart caches. Every other part stays byte for byte."""
     container = Package(package)
     book = read_book(container)

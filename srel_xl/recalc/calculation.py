@@ -7,6 +7,7 @@ import formualizer
 
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
 from srel_xl.formulas.function import Outcome
+from srel_xl.recalc import builtins
 from srel_xl.recalc.addresses import Area, cell_label
 from srel_xl.recalc.arrays import ArrayFormula
 from srel_xl.recalc.book import Book
@@ -19,7 +20,6 @@ from srel_xl.recalc.calls import (
     root_causes,
     to_engine,
 )
-from srel_xl.recalc.elementwise import register_elementwise
 from srel_xl.recalc.report import CellWarning, FormulaError, Report, WorkbookError
 from srel_xl.recalc.rewriting import Place, Rewriter
 from srel_xl.recalc.sheet import FormulaCell, Sheet
@@ -75,7 +75,7 @@ class Calculation:
             self._engine.set_temporal_egress("serial")
             self._calls = Calls(self._engine)
             self._copy.arrays.install(self._engine)
-            register_elementwise(self._engine, config)
+            builtins.install(self._engine, config, self._book, self._doubt)
             self._engine.register_function("SRELPROBE", self._capture)
             for area, grid in self._scratch.items():
                 cells = [[to_engine(cell) for cell in line] for line in grid]
@@ -131,6 +131,9 @@ class Calculation:
         grid = self._captured or grid_from_engine(self._engine.get_value(SCRATCH_SHEET, 1, 1))
         cause = self._calls.cause(sheet, 0, 1) if first_error(grid) else None
         return Outcome(grid, cause.reason if cause else None)
+
+    def _doubt(self, sheet: str, row: int, column: int, message: str) -> None:
+        self._copy.warnings.append(CellWarning(cell_label(sheet, row, column), message))
 
     def _capture(self, result: Any) -> float:
         self._captured = grid_from_engine(result)

@@ -8,8 +8,8 @@ import formualizer
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import Area, parse_area, quoted, shifted, split_sheet
 from srel_xl.recalc.book import Book
+from srel_xl.recalc.builtins.elementwise import ELEMENTWISE
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
-from srel_xl.recalc.elementwise import ELEMENTWISE
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
 from srel_xl.recalc.syntax import Node, function_name, is_built_in, nest_tokens
@@ -50,6 +50,8 @@ class Rewriter:
         self._book, self._place, self._layout = book, place, layout
         self._calls = 0
         self._possible_arrays = 0
+        self.doubts: list[str] = []
+        """Why the result may not be Excel's: a whole message for each reason."""
         self.depends_on_place = False
         """Whether the same formula would be rewritten differently in another cell of the sheet."""
 

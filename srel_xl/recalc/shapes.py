@@ -1,6 +1,7 @@
 """Rewriting done once for each shape of formula: those that differ only in their row numbers."""
 
 import re
+from collections.abc import Sequence
 
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.report import FormulaError
@@ -21,10 +22,11 @@ class ShapeCache:
 
     def __init__(self, book: Book, sheet: str, layout: Layout) -> None:
         self._book, self._sheet, self._layout = book, sheet, layout
-        self._templates: dict[tuple[object, ...], str | None] = {}
+        self._templates: dict[tuple[object, ...], tuple[str, Sequence[str]] | None] = {}
         self._scope_looks_like_cell = any(_RELATIVE_ROW.search((s or "").upper()) for s, _ in book.names)
 
-    def rewrite(self, formula: str, row: int, column: int, is_array: bool) -> str:
+    def rewrite(self, formula: str, row: int, column: int, is_array: bool) -> tuple[str, Sequence[str]]:
+        """The rewritten formula, and the doubts about its result."""
         is_exact = _LOOKED_UP.search(formula) or (self._scope_looks_like_cell and "'" in formula)
         pieces = [formula] if is_exact else _RELATIVE_ROW.split(formula)
         rows = pieces[2::3]
@@ -34,10 +36,11 @@ class ShapeCache:
                 self._templates.clear()
             self._templates[shape] = self._template(pieces, Place(self._sheet, row, column, is_array))
         if template := self._templates[shape]:
-            return template.format(*rows)
-        return Rewriter(self._book, Place(self._sheet, row, column, is_array), self._layout).rewrite(formula)
+            return template[0].format(*rows), template[1]
+        rewriter = Rewriter(self._book, Place(self._sheet, row, column, is_array), self._layout)
+        return rewriter.rewrite(formula), rewriter.doubts
 
-    def _template(self, pieces: list[str], place: Place) -> str | None:
+    def _template(self, pieces: list[str], place: Place) -> tuple[str, Sequence[str]] | None:
         """A format string that takes the row numbers, or None if each cell needs its own rewriting."""
         count = len(pieces) // 3
         pieces[2::3] = (str(_FIRST_STAND_IN + index) for index in range(count))
@@ -51,4 +54,4 @@ class ShapeCache:
             text, found = _STAND_IN.subn(lambda row: f"{{{int(row[0]) - _FIRST_STAND_IN}}}", text)
             if found != count:
                 return None
-        return None if rewriter.depends_on_place else text
+        return None if rewriter.depends_on_place else (text, rewriter.doubts)

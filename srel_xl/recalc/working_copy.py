@@ -74,7 +74,8 @@ class WorkingCopy:
                     first, text = unshared[group]
                     formula = moved(text, cell.row - first.row, cell.column - first.column)
                 if formula:
-                    formula = shapes.rewrite(formula, cell.row, cell.column, cell.array is not None)
+                    formula, doubts = shapes.rewrite(formula, cell.row, cell.column, cell.array is not None)
+                    self.warnings += (CellWarning(cell_label(sheet.name, cell.row, cell.column), d) for d in doubts)
             except FormulaError as problem:
                 if group:
                     refused[group] = str(problem)

@@ -1,14 +1,29 @@
 """Software reliability models as spreadsheet formulas. These names are the same core, for Python."""
 
-from srel_xl.core.arrays import Table
-from srel_xl.core.comparison import compare
-from srel_xl.core.data import FailureData
+import importlib
+from typing import TYPE_CHECKING
+
 from srel_xl.core.errors import DataError, DomainError, NoEstimate, NotDefined, SrelError
-from srel_xl.core.fitted import Fit
-from srel_xl.core.fitting import fit, from_parameters
-from srel_xl.core.models import MODELS
 from srel_xl.version import __version__
 
+if TYPE_CHECKING:
+    from srel_xl.core.arrays import Table
+    from srel_xl.core.comparison import compare
+    from srel_xl.core.data import FailureData
+    from srel_xl.core.fitted import Fit
+    from srel_xl.core.fitting import fit, from_parameters
+    from srel_xl.core.models import MODELS
+
+# These load on first use, so that the command can start, and set numpy up, without them.
+_MODULES = {
+    "MODELS": "models",
+    "FailureData": "data",
+    "Fit": "fitted",
+    "Table": "arrays",
+    "compare": "comparison",
+    "fit": "fitting",
+    "from_parameters": "fitting",
+}
 __all__ = [
     "MODELS",
     "DataError",
@@ -24,3 +39,14 @@ __all__ = [
     "fit",
     "from_parameters",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'srel_xl' has no attribute '{name}'")
+    globals()[name] = getattr(importlib.import_module(f"srel_xl.core.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

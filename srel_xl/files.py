@@ -1,8 +1,10 @@
 """Reading a file within a limit, and writing one so that it is either whole or untouched."""
 
+import contextlib
 import os
 import secrets
 import shutil
+import stat
 from pathlib import Path
 
 from srel_xl.core.errors import SrelError
@@ -12,8 +14,8 @@ class FileError(SrelError):
     """A file that cannot be read or written."""
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace or create `path`, keeping its permissions. On `OSError` nothing has changed."""
+def write_atomically(path: Path, data: bytes, like: Path | None = None) -> None:
+    """Replace `path`, keeping its permissions, or create it with those of `like`. On `OSError` nothing changed."""
     path = Path(os.path.realpath(path))  # write through a link instead of replacing the link
     if path.exists():
         # A rename would replace a read-only file without complaint.
@@ -23,6 +25,9 @@ def write_atomically(path: Path, data: bytes) -> None:
         with temporary.open("xb") as file:
             if path.exists():
                 shutil.copymode(path, temporary)
+                _copy_owner(path, temporary)
+            elif like and like.is_file():
+                temporary.chmod(stat.S_IMODE(like.stat().st_mode) & 0o666 | stat.S_IWUSR)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -32,10 +37,18 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise
 
 
-def write_file(path: Path, data: bytes) -> None:
+def _copy_owner(source: Path, target: Path) -> None:
+    if hasattr(os, "chown"):
+        owner = source.stat()
+        for user in (-1, owner.st_uid):  # anyone may keep a group of their own, but only root another user
+            with contextlib.suppress(OSError):
+                os.chown(target, user, owner.st_gid)
+
+
+def write_file(path: Path, data: bytes, like: Path | None = None) -> None:
     """As `write_atomically`, with an error that is fit to show."""
     try:
-        write_atomically(path, data)
+        write_atomically(path, data, like)
     except OSError as problem:
         raise FileError(
             f"{path}: cannot be written ({problem.strerror}): "

@@ -1,6 +1,7 @@
 """The `srel` command. Each subcommand imports what it needs when it runs, so that the others start quickly."""
 
 import io
+import os
 import sys
 from typing import Any
 
@@ -26,6 +27,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="srel")
 def main() -> None:
     """Software reliability in spreadsheets. Start with `srel demo`."""
+    # The arrays are small, so numpy's threads would only fight the other workers for the processors.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe has no Greek letters

@@ -37,3 +37,13 @@ def _as_workbook(cells: Grid) -> bytes:
             for column, cell in enumerate(values):
                 (sheet.write_string if isinstance(cell, str) else sheet.write)(row, column, cell)
     return file.getvalue()
+
+
+def rows_for_range(path: Path) -> Grid:
+    """The file's cells, less its header and its empty rows."""
+    try:
+        rows = [row for row in read_sheets(path)[0].cells() if any(cell is not None for cell in row)]
+    except SrelError as problem:
+        raise DataError(f"{path}: {problem}") from None
+    has_numbers = [any(isinstance(cell, float) for cell in row) for row in rows]
+    return rows[has_numbers.index(True) :] if any(has_numbers) else rows

@@ -32,13 +32,14 @@ def evaluate(formula: str, data: Path | None) -> None:
     workbook, names = cells_for_formula(data) if data else (None, {})
     taken = {name.upper() for name in names}
     names |= {name: to_grid(values) for name, values in SAMPLE_RANGES.items() if name not in taken}
-    cells, reason = recalc.evaluate(formula, workbook=workbook, names=names)
+    doubts: list[str] = []
+    cells, reason = recalc.evaluate(formula, workbook=workbook, names=names, doubts=doubts)
+    for doubt in doubts:
+        click.echo(plain(f"warning: {doubt}"), err=True)
     failed = isinstance(cells[0][0], ExcelError)
     click.echo(table_text([cells[0][:1]] if failed and cells[0][1:] == [reason] else cells))
     if reason:
         click.echo(plain(reason), err=True)
-    elif cells[0][0] is ExcelError.NAME:
-        click.echo(f"the formula has an unknown name: put words in quotes, or use {', '.join(names)}", err=True)
     if failed:
         raise SystemExit(1)
 

@@ -4,7 +4,8 @@ A throw-away copy of the workbook is rewritten for formualizer and evaluated. On
 are then patched into the original package.
 """
 
-from srel_xl.recalc.api import evaluate, read_values, recalculate, recalculate_bytes
+from srel_xl.recalc.api import evaluate, read_values, recalculate_bytes
+from srel_xl.recalc.batch import Job, Options, Result, recalculate, recalculate_files
 from srel_xl.recalc.freezing import freeze
 from srel_xl.recalc.report import CellError, CellWarning, FormulaError, Report, WorkbookError
 
@@ -12,11 +13,15 @@ __all__ = [
     "CellError",
     "CellWarning",
     "FormulaError",
+    "Job",
+    "Options",
     "Report",
+    "Result",
     "WorkbookError",
     "evaluate",
     "freeze",
     "read_values",
     "recalculate",
     "recalculate_bytes",
+    "recalculate_files",
 ]

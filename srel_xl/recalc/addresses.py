@@ -83,6 +83,14 @@ class Area(NamedTuple):
         share_rows = self.top <= other.bottom and other.top <= self.bottom
         return share_rows and self.left <= other.right and other.left <= self.right
 
+    def within(self, other: "Area") -> "Area | None":
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        return (
+            Area(top, left, min(self.bottom, other.bottom), min(self.right, other.right))
+            if self.overlaps(other)
+            else None
+        )
+
     def joined(self, other: "Area") -> "Area":
         top, left = min(self.top, other.top), min(self.left, other.left)
         return Area(top, left, max(self.bottom, other.bottom), max(self.right, other.right))

@@ -5,7 +5,8 @@ first cell hands the whole result to Python, and every other cell gets a formula
 first and fetches its own item. The engine then knows every dependency before it starts.
 """
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from srel_xl.formulas.cells import Cell, ExcelError, Grid
 from srel_xl.recalc.addresses import Area
 from srel_xl.recalc.calls import grid_from_engine, to_engine
 from srel_xl.recalc.sheet import FormulaCell
+from srel_xl.recalc.spills import MOST_SPILL_CELLS
 
 
 @dataclass
@@ -38,6 +40,8 @@ class ArrayFormula:
 
     def cells(self) -> Grid:
         height, width = (self.area.height, self.area.width) if self.area else (1, 1)
+        if self.area and self.result and (len(self.result), len(self.result[0])) == (height, width):
+            return [[0.0 if value is None else value for value in row] for row in self.result]
         return [[self.item(down, across) for across in range(width)] for down in range(height)]
 
 
@@ -50,7 +54,8 @@ class Arrays:
         self.formulas.append(array)
         return f"SRELARRAY({len(self.formulas) - 1},({formula}))"
 
-    def install(self, engine: formualizer.Workbook) -> None:
+    def install(self, engine: formualizer.Workbook, read: Mapping[str, Set[Area]] | None) -> None:
+        """`read` has the areas that formulas read, by the sheet's key. The other cells need no formula."""
         engine.register_function("SRELARRAY", self._keep)
         engine.register_function("SRELITEM", self._item)
         for number, array in enumerate(self.formulas):
@@ -58,12 +63,25 @@ class Arrays:
                 continue
             first = Area.at(array.cell.row, array.cell.column).absolute
             for block in _all_but_first_cell(array.area):
+                if read is not None:
+                    parts = [part for area in read[array.sheet.casefold()] if (part := area.within(block))]
+                    if not parts:
+                        continue
+                    block = functools.reduce(Area.joined, parts)
                 line = [f"=SRELITEM({number},ROW(),COLUMN(),{first})"] * block.width
                 engine.set_formulas_batch(array.sheet, block.top, block.left, [line] * block.height)
 
     def _keep(self, number: float, result: Any) -> object:
         array = self.formulas[int(number)]
-        array.result = grid_from_engine(result)
+        if (
+            isinstance(result, list)
+            and result
+            and len(result) * len(result[0]) > MOST_SPILL_CELLS
+            and array.cell.dynamic
+        ):
+            array.result = [[None] * len(result[0])] * len(result)  # only its size matters, for the refusal
+        else:
+            array.result = grid_from_engine(result)
         if isinstance(result, dict) and array.area:
             return result  # as it came, since the engine has errors of its own, such as a circular reference
         return to_engine(array.item(0, 0))

@@ -13,7 +13,7 @@ from srel_xl.recalc.sheet import Sheet
 from srel_xl.recalc.tables import Table, read_table
 from srel_xl.recalc.values import rich_text
 
-MOST_CELLS = 20_000_000
+MOST_CELLS = 10_000_000
 SHEET_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 
 
@@ -28,6 +28,9 @@ class Book:
     charts: list[str] = field(default_factory=list)
     shared_strings: bytes = b""
     date1904: bool = False
+    values_are_current: bool = True
+    """False if the file itself says that its saved values need computing."""
+    rounds_to_display: bool = False
 
     def definition(self, reference: str, sheet: str) -> str | None:
         """What a name stands for in a formula on `sheet`, whose own names come first."""
@@ -40,6 +43,19 @@ class Book:
         scope, cells = split_sheet(self.definition(reference, sheet) or reference)
         found, area = self.sheets.get((scope or sheet).casefold()), parse_area(cells)
         return (found, area) if found and area else None
+
+    def require(self, reference: str) -> tuple[Sheet, Area]:
+        """As `locate`, for a reference that a user typed. A bare range is on the first sheet."""
+        found = self.locate(reference, self.first_sheet)
+        if found is None and len(scopes := [s for s, name in self.names if s and name == reference.casefold()]) == 1:
+            found = self.locate(reference, scopes[0])
+        if found is None:
+            raise WorkbookError(f"{reference} names no cells: give a named range, or one like Sheet1!A1:B2")
+        return found
+
+    @property
+    def first_sheet(self) -> str:
+        return next((sheet.name for sheet in self.sheets.values()), "")
 
 
 def blank_book() -> Book:
@@ -56,6 +72,12 @@ def read_book(package: Package) -> Book:
     for part in package.related(main, "sharedStrings"):
         book.shared_strings = package.read_xml(part)
     strings = functools.cache(functools.partial(_read_strings, book.shared_strings))
+
+    for settings in root.iterfind("{*}calcPr"):
+        asks_for_all = {settings.get("fullCalcOnLoad"), settings.get("forceFullCalc")} & {"1", "true"}
+        unfinished = settings.get("calcMode") == "manual" or settings.get("calcCompleted") in ("0", "false")
+        book.values_are_current = not (asks_for_all or unfinished)
+        book.rounds_to_display = settings.get("fullPrecision") in ("0", "false")
 
     links = package.relationships(main)
     scopes: dict[str | None, str] = {}

@@ -75,6 +75,10 @@ class Calls:
         for function in CATALOGUE.values():
             engine.register_function(engine_name(function.name), functools.partial(self._call, function))
 
+    def raise_any_crash(self) -> None:
+        if self.crash:
+            raise self.crash
+
     def cause(self, sheet: str, row: int, column: int) -> Failure | None:
         """The failed call that best explains an error in this cell."""
         failures = self.failures.get((sheet, row, column), {})

@@ -11,13 +11,20 @@ from srel_xl.recalc.values import escape_controls, number_text
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
 
 
-def patch_chart(root: Element, read: Callable[[str], Grid | None]) -> bytes | None:
+def references_in(root: Element) -> list[str]:
+    return [text for kind in _CACHES for source in root.iter(f"{{*}}{kind}") if (text := source.findtext("{*}f"))]
+
+
+def patch_chart(root: Element, read: Callable[[str], Grid | None], has_changed: Callable[[str], bool]) -> bytes | None:
     """The chart with fresh caches, or None if they are fresh. `read` gives None for cells out of reach."""
     changed = False
     for source in list(root.iter(*(f"{{*}}{kind}" for kind in _CACHES))):
         reference = source.findtext("{*}f")
         if reference and (grid := read(reference)):
-            changed |= _refresh(source, grid)
+            # Excel saves a label as its cell's format shows it, which only Excel can do again.
+            shows_numbers = not source.tag.endswith("numRef") and any(type(c) is float for row in grid for c in row)
+            if not shows_numbers or source.find(".//{*}pt") is None or has_changed(reference):
+                changed |= _refresh(source, grid)
     return serialize(root) if changed else None
 
 

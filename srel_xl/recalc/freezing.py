@@ -25,7 +25,7 @@ def freeze(package: bytes) -> bytes:
     for key, sheet in book.sheets.items():
         edits = dict(_spill_references(sheet, spills))
         for cell in frozen[key]:
-            members = sheet.cells_in(cell.array or Area.at(cell.row, cell.column))
+            members = sheet.cells_in(cell.area)
             edits |= {member.start(): _as_constant(sheet, member) for member in members}
         if edits:
             parts[sheet.part] = splice(sheet.xml, (edits[offset] for offset in sorted(edits)))
@@ -50,13 +50,8 @@ def _names_that_call_us(book: Book) -> set[str]:
 
 
 def _cells_to_freeze(sheet: Sheet, our_names: set[str]) -> Iterator[FormulaCell]:
-    shared_groups = set()
-    for cell in sheet.formulas:
-        xml = sheet.cell_at(cell.offset)
-        group = attribute(xml["options"], b"si")
-        if (group and group in shared_groups) or _mentions_us(from_xml(xml["formula"] or b""), our_names):
-            shared_groups.add(group)
-            yield cell
+    ours = {formula for formula in {cell.formula for cell in sheet.formulas} if _mentions_us(formula.text, our_names)}
+    return (cell for cell in sheet.formulas if cell.formula in ours)
 
 
 def _as_constant(sheet: Sheet, cell: CellXml) -> Edit:
@@ -74,6 +69,6 @@ def _spill_references(sheet: Sheet, spills: Mapping[tuple[str, int, int], Area])
         return found[1].removesuffix(anchor) + spill.absolute if spill else found[0]
 
     for cell in sheet.formulas if spills else ():
-        xml = sheet.cell_at(cell.offset)
+        xml = cell.xml
         if b"ANCHORARRAY" in (xml["formula"] or b""):
-            yield cell.offset, (*xml.span("formula"), to_xml(_SPILL.sub(as_range, from_xml(xml["formula"]))))
+            yield xml.start(), (*xml.span("formula"), to_xml(_SPILL.sub(as_range, from_xml(xml["formula"]))))

@@ -14,7 +14,7 @@ from lxml import etree
 
 from srel_xl.recalc.report import WorkbookError, damaged
 
-MOST_UNPACKED_BYTES = 1 << 30
+MOST_UNPACKED_BYTES = 512 << 20
 CONTENT_TYPES = "[Content_Types].xml"
 
 Element: TypeAlias = etree._Element
@@ -153,7 +153,7 @@ class Package:
                     continue
                 header = copy.copy(entry)
                 header.extra = b""  # it may hold the old sizes
-                archive.writestr(header, data, compresslevel=3)
+                archive.writestr(header, data, compresslevel=1)
         return output.getvalue()
 
 

@@ -1,14 +1,16 @@
 """New values spliced into a sheet's XML. A cell whose value stands is not touched."""
 
 import bisect
+import operator
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TypeAlias
 
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
 from srel_xl.recalc.addresses import Area, a1, parse_area
 from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
-from srel_xl.recalc.values import encode
+from srel_xl.recalc.values import encode, encode_constant
 
 # `vm` ties a cell to a rich value, such as the details of a #SPILL! error.
 _VALUE_ATTRIBUTES = re.compile(rb'\s(?:t|vm)\s*=\s*"[^"]*"')
@@ -16,39 +18,75 @@ _INLINE_STRING = re.compile(rb"<is\b(?:[^>]*/>|.*</is>)", re.DOTALL)
 _DIMENSION = re.compile(rb'<dimension ref="([^"]*)"')
 
 
-def patch_sheet(
-    sheet: Sheet, plain: Iterable[tuple[FormulaCell, Cell]], arrays: Iterable[tuple[FormulaCell, Grid]]
-) -> bytes | None:
-    """The sheet with these results in it, or None if it holds them already."""
-    edits = [edit for cell, value in plain for edit in _set_value(sheet, sheet.cell_at(cell.offset), value)]
-    members: defaultdict[int, dict[int, Cell]] = defaultdict(dict)
-    areas = []
-    for cell, grid in arrays:
-        area = Area.at(cell.row, cell.column, len(grid), len(grid[0]))
-        areas.append(area)
-        anchor = sheet.cell_at(cell.offset)
+Encoder: TypeAlias = Callable[[Cell], tuple[bytes, bytes]]
+
+
+class Patch:
+    """The edits that put new results into one sheet."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._edits: list[Edit] = []
+        self._members: defaultdict[int, dict[int, Cell]] = defaultdict(dict)
+        self._areas: list[Area] = []
+        self.changed: list[tuple[FormulaCell, Cell | Grid]] = []
+        """The formulas whose results may not be the saved ones."""
+
+    def set_plain(self, results: Iterable[tuple[FormulaCell, Cell]]) -> None:
+        sheet, edits = self._sheet, self._edits
+        for result in results:
+            xml, value = result[0].xml, result[1]
+            attributes, formula, saved, rest = xml.group(3, 4, 7, 8)
+            # Most cells have no type attribute and nothing else in them, and take this short way.
+            if not rest and b"t=" not in attributes and b"vm=" not in attributes:
+                if saved and type(value) is float and _holds(sheet, xml, value):
+                    continue
+                kind, content = encode(value)
+                edits.append((xml.end(3), xml.end(), b"%b>%b%b</c>" % (kind, formula, content)))
+            elif edit := _set_value(sheet, xml, value):
+                edits += edit
+            else:
+                continue
+            self.changed.append(result)
+
+    def set_array(self, cell: FormulaCell, grid: Grid) -> None:
+        area, anchor = Area.at(cell.row, cell.column, len(grid), len(grid[0])), cell.xml
         formula = anchor["f"]
-        if cell.array and area != cell.array:
+        if area != cell.area:
             options = re.sub(rb'\sref="[^"]*"', b"", anchor["options"])
             formula = b'<f%b ref="%b">%b</f>' % (options, str(area).encode(), anchor["formula"])
-            for row, column in cell.array.cells():
-                members[row].setdefault(column, None)  # unless another spill has moved in
-        edits += _set_value(sheet, anchor, grid[0][0], formula)
+            for row, column in cell.area.cells():
+                self._members[row].setdefault(column, None)  # unless another spill has moved in
+        self._edits += _set_value(self._sheet, anchor, grid[0][0], formula)
+        self._areas.append(area)
         if area.size > 1:
             for row, line in enumerate(grid, cell.row):
-                members[row].update(enumerate(line, cell.column))
-    edits += _member_edits(sheet, members)
-    if not edits:
-        return None
-    edits += _dimension_edit(sheet, areas)
-    edits.sort(key=lambda edit: edit[:2])
-    return splice(sheet.xml, edits)
+                self._members[row].update(enumerate(line, cell.column))
+        self.changed.append((cell, grid))
+
+    def applied(self) -> bytes | None:
+        """The sheet with the results in it, or None if it holds them already."""
+        edits = self._edits + list(_member_edits(self._sheet, self._members, encode))
+        if edits and self._areas:
+            return _spliced(self._sheet, edits, self._areas)
+        return splice(self._sheet.xml, edits) if edits else None
 
 
-def _set_value(sheet: Sheet, cell: CellXml, value: Cell, formula: bytes | None = None) -> list[Edit]:
+def with_constants(sheet: Sheet, cells: Mapping[int, Mapping[int, Cell]], areas: Iterable[Area]) -> bytes:
+    """The sheet with these values, by row and column, typed into cells that have no formula."""
+    return _spliced(sheet, list(_member_edits(sheet, cells, encode_constant)), areas)
+
+
+def _spliced(sheet: Sheet, edits: list[Edit], areas: Iterable[Area]) -> bytes:
+    return splice(sheet.xml, sorted(edits + _dimension_edit(sheet, areas), key=operator.itemgetter(0, 1)))
+
+
+def _set_value(
+    sheet: Sheet, cell: CellXml, value: Cell, formula: bytes | None = None, encoder: Encoder = encode
+) -> list[Edit]:
     if formula in (None, cell["f"]) and _holds(sheet, cell, value):
         return []
-    kind, content = encode(value)
+    kind, content = encoder(value)
     attributes = cell["attributes"] and _VALUE_ATTRIBUTES.sub(b"", cell["attributes"])
     rest = _INLINE_STRING.sub(b"", cell["rest"]) if cell["rest"] else b""
     content = b"" if value is None else (formula or cell["f"] or b"") + content + rest
@@ -63,7 +101,7 @@ def _holds(sheet: Sheet, cell: CellXml, value: Cell) -> bool:
     return type(saved) is type(value) and saved == value
 
 
-def _member_edits(sheet: Sheet, members: Mapping[int, Mapping[int, Cell]]) -> Iterator[Edit]:
+def _member_edits(sheet: Sheet, members: Mapping[int, Mapping[int, Cell]], encoder: Encoder) -> Iterator[Edit]:
     """Set, clear or create the cells that arrays fill."""
     if not members:
         return
@@ -77,14 +115,14 @@ def _member_edits(sheet: Sheet, members: Mapping[int, Mapping[int, Cell]]) -> It
         for column, value in sorted(values.items()):
             if column in cells:
                 if not has_formula(cells[column]):
-                    yield from _set_value(sheet, cells[column], value)
+                    yield from _set_value(sheet, cells[column], value, encoder=encoder)
             elif value is not None:
                 style = row_style or column_styles.get(column)
                 style = b' s="%b"' % style if style else b""
                 created[column] = b'<c r="%b"%b%b>%b</c>' % (
                     a1(number, column).encode(),
                     style,
-                    *encode(value),
+                    *encoder(value),
                 )
         if not created:
             continue

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from srel_xl.core.errors import SrelError
 from srel_xl.files import FileError
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.formulas.cells import Cell, ExcelError
 
 
 class WorkbookError(FileError):
@@ -27,10 +27,21 @@ class CellWarning(NamedTuple):
     message: str
 
 
+class StaleCell(NamedTuple):
+    cell: str
+    saved: Cell
+    fresh: Cell
+
+
 @dataclass(frozen=True)
 class Report:
     errors: list[CellError] = field(default_factory=list)
+    """From our functions, each with its reason."""
     warnings: list[CellWarning] = field(default_factory=list)
+    other_errors: list[CellError] = field(default_factory=list)
+    """The other formulas that hold an error, bar those that ask for one with NA()."""
+    stale: list[StaleCell] = field(default_factory=list)
+    """Filled only when asked for."""
 
 
 def damaged(detail: str) -> WorkbookError:

@@ -14,6 +14,7 @@ from lxml import etree
 from srel_xl.formulas.cells import Cell, Grid
 from srel_xl.recalc import values
 from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
+from srel_xl.recalc.copies import Formula
 from srel_xl.recalc.package import parse_xml, serialize
 from srel_xl.recalc.report import damaged
 
@@ -46,10 +47,18 @@ def _attribute_pattern(name: bytes) -> re.Pattern[bytes]:
 class FormulaCell(NamedTuple):
     row: int
     column: int
-    offset: int
+    xml: CellXml
+    formula: Formula
     array: Area | None
     """The saved extent of an array formula."""
     dynamic: bool
+
+    @property
+    def area(self) -> Area:
+        return self.array or Area.at(self.row, self.column)
+
+
+_new_tuple = tuple.__new__  # a third of the time of FormulaCell(...)
 
 
 class Row(NamedTuple):
@@ -72,27 +81,56 @@ class Sheet:
             raise damaged(f"{part} is not a worksheet")
         if cell := _NOT_A_NUMBER.search(self.xml, self.start, self.end):
             raise damaged(f"{name}!{cell[1].decode()} should hold a number")
-        self.cells_in_row = functools.lru_cache(maxsize=8)(self._cells_in_row)
+        self.cells_in_row = functools.lru_cache(maxsize=2100)(self._cells_in_row)
 
     def with_xml(self, xml: bytes) -> "Sheet":
         return Sheet(self.name, self.part, xml, self._strings, self._date1904)
 
     @functools.cached_property
     def formulas(self) -> list[FormulaCell]:
-        found = []
-        for cell in _FORMULA_CELL.finditer(self.xml, self.start, self.end):
-            if not has_formula(cell):
-                continue
-            row, column = int(cell["row"]), column_number(cell["column"])
+        """In the order of the file. This loop runs for every formula of a workbook, so it does little."""
+        found: list[FormulaCell] = []
+        shared: dict[bytes, Formula] = {}
+        above: dict[int, Formula] = {}
+        for xml in _FORMULA_CELL.finditer(self.xml, self.start, self.end):
+            letters, number, options, text = xml.group(1, 2, 5, 6)
+            row, column = int(number), column_number(letters)
             if not (0 < row <= LAST_ROW and column <= LAST_COLUMN):
                 raise damaged(f"{self.part} has a cell outside the sheet")
-            array, dynamic = None, False
-            if b'"array"' in cell["options"]:
-                saved = parse_area(attribute(cell["options"], b"ref").decode())
-                array = saved if saved and saved[:2] == (row, column) else Area.at(row, column)
-                dynamic = bool(attribute(cell["attributes"], b"cm"))
-            found.append(FormulaCell(row, column, cell.start(), array, dynamic))
+            if options and b"t=" in options and b'"normal"' not in options:
+                found.append(self._special_formula(xml, row, column, shared))
+            elif text:
+                formula = above.get(column)
+                if formula and formula.is_copied_as(text, row):
+                    formula.last_row = row
+                else:
+                    formula = above[column] = Formula(text, row, column)
+                found.append(_new_tuple(FormulaCell, (row, column, xml, formula, None, False)))
         return found
+
+    def _special_formula(self, xml: CellXml, row: int, column: int, shared: dict[bytes, Formula]) -> FormulaCell:
+        options, text = xml["options"], xml["formula"] or b""
+        if b'"shared"' in options:
+            group = attribute(options, b"si")
+            if text or group not in shared:
+                shared[group] = Formula(text, row, column)
+            formula = shared[group]
+            formula.last_row = row
+            formula.first_column, formula.last_column = (
+                min(column, formula.first_column),
+                max(column, formula.last_column),
+            )
+            return FormulaCell(row, column, xml, formula, None, False)
+        formula = Formula(text, row, column, is_data_table=b'"dataTable"' in options)
+        if b'"array"' not in options:
+            return FormulaCell(row, column, xml, formula, None, False)
+        saved = parse_area(attribute(options, b"ref").decode())
+        array = saved if saved and saved[:2] == (row, column) else Area.at(row, column)
+        return FormulaCell(row, column, xml, formula, array, bool(attribute(xml["attributes"], b"cm")))
+
+    @functools.cached_property
+    def arrays(self) -> list[FormulaCell]:
+        return [cell for cell in self.formulas if cell.array]
 
     @functools.cached_property
     def rows(self) -> dict[int, Row]:
@@ -106,11 +144,6 @@ class Sheet:
     def merged(self) -> list[Area]:
         references = re.findall(rb'<mergeCell ref="([^"]*)"', self.xml[self.end :])
         return [area for reference in references if (area := parse_area(reference.decode()))]
-
-    def cell_at(self, offset: int) -> CellXml:
-        cell = _CELL.match(self.xml, offset)
-        assert cell, "offsets come from this same pattern"
-        return cell
 
     def _cells_in_row(self, row: int) -> dict[int, CellXml]:
         if row not in self.rows:
@@ -163,13 +196,12 @@ def has_formula(cell: CellXml) -> bool:
 
 def splice(xml: bytes, edits: Iterable[Edit], start: int = 0, end: int | None = None) -> bytes:
     """Apply edits that come in order of offset."""
-    output = bytearray()
+    pieces: list[bytes] = []
     for first, last, replacement in edits:
-        output += xml[start:first]
-        output += replacement
+        pieces += xml[start:first], replacement
         start = last
-    output += xml[start:end]
-    return bytes(output)
+    pieces.append(xml[start:end])
+    return b"".join(pieces)
 
 
 def _usual_spelling(xml: bytes, part: str) -> bytes:

@@ -18,7 +18,7 @@ Layout: TypeAlias = Mapping[Anchor, Area | None]
 
 def lay_out(book: Book, wanted: Mapping[Anchor, Area]) -> Layout:
     """Give each spill the area it wants, by default its saved one, if that is free."""
-    saved = [cell.array for sheet in book.sheets.values() for cell in sheet.formulas if cell.array]
+    saved = [cell.array for sheet in book.sheets.values() for cell in sheet.arrays if cell.array]
     if any(area.size > MOST_SPILL_CELLS for area in saved):
         raise WorkbookError(f"an array formula fills over {MOST_SPILL_CELLS:,} cells: make it smaller")
     for areas in (saved, wanted.values()):
@@ -32,14 +32,15 @@ def lay_out(book: Book, wanted: Mapping[Anchor, Area]) -> Layout:
 
 
 def _lay_out_sheet(sheet: Sheet, wanted: Mapping[Anchor, Area], obstacles: list[Area]) -> Layout:
-    arrays = [((sheet.name, c.row, c.column), c.array, c.dynamic) for c in sheet.formulas if c.array]
+    arrays = [((sheet.name, c.row, c.column), c.array, c.dynamic) for c in sheet.arrays if c.array]
     old_results = {
         cell.start()
-        for _, saved, _ in arrays
-        if saved.size > 1
+        for _, saved, is_dynamic in arrays
+        if is_dynamic and saved.size > 1
         for cell in sheet.cells_in(saved)
         if not has_formula(cell)
     }
+    any_dynamic = any(is_dynamic for *_, is_dynamic in arrays)
     taken: set[tuple[int, int]] = set()
 
     def is_free(area: Area) -> bool:
@@ -62,5 +63,6 @@ def _lay_out_sheet(sheet: Sheet, wanted: Mapping[Anchor, Area], obstacles: list[
             layout[anchor] = None
         else:
             layout[anchor] = area
-            taken.update(area.cells())
+            if any_dynamic:
+                taken.update(area.cells())
     return layout

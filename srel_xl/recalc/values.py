@@ -1,6 +1,7 @@
 """A value as sheet XML spells it."""
 
 import datetime
+import functools
 import re
 
 from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError, date_serial
@@ -10,7 +11,7 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _ENTITY = re.compile(r"&(?:#x(\w+)|#(\d+)|(\w+));")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_DAYS_FROM_1900_TO_1904 = 1462
+DAYS_FROM_1900_TO_1904 = 1462
 
 
 def from_xml(data: bytes) -> str:
@@ -63,12 +64,19 @@ def decode(kind: bytes, text: bytes, date1904: bool) -> Cell:
         stamp = text.decode()
         if stamp[2:3] == ":":
             return date_serial(datetime.datetime.fromisoformat(f"1899-12-30T{stamp}"))
-        return date_serial(datetime.datetime.fromisoformat(stamp)) - date1904 * _DAYS_FROM_1900_TO_1904
+        return date_serial(datetime.datetime.fromisoformat(stamp)) - date1904 * DAYS_FROM_1900_TO_1904
     return float(text)
 
 
 def encode(value: Cell) -> tuple[bytes, bytes]:
     """The type attribute and the <v> element for a formula's result."""
+    if type(value) is float:
+        return b"", b"<v>%b</v>" % number_text(value).encode()
+    return _encode_other(value)
+
+
+@functools.lru_cache(maxsize=1024, typed=True)
+def _encode_other(value: Cell) -> tuple[bytes, bytes]:
     if value is None:
         return b"", b""
     if isinstance(value, bool):
@@ -83,7 +91,11 @@ def encode(value: Cell) -> tuple[bytes, bytes]:
 
 def constant_xml(place: bytes, value: Cell, style: bytes = b"") -> bytes:
     """A cell that holds a value and no formula."""
-    kind, content = encode(value)
+    return b'<c r="%b"%b%b>%b</c>' % (place, b' s="%b"' % style if style else b"", *encode_constant(value))
+
+
+def encode_constant(value: Cell) -> tuple[bytes, bytes]:
+    """As `encode`, for a cell with no formula."""
     if isinstance(value, str):
-        kind, content = b' t="inlineStr"', b'<is><t xml:space="preserve">%b</t></is>' % to_xml(escape_controls(value))
-    return b'<c r="%b"%b%b>%b</c>' % (place, b' s="%b"' % style if style else b"", kind, content)
+        return b' t="inlineStr"', b'<is><t xml:space="preserve">%b</t></is>' % to_xml(escape_controls(value))
+    return encode(value)

@@ -4,34 +4,42 @@ It has no styles, so that every date stays a plain number.
 """
 
 import io
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Set
 
 from srel_xl.formulas.cells import ExcelError
-from srel_xl.recalc.addresses import cell_label, quoted
+from srel_xl.recalc.addresses import Area, quoted
 from srel_xl.recalc.arrays import ArrayFormula, Arrays
 from srel_xl.recalc.book import SHEET_NAMESPACE, Book
-from srel_xl.recalc.report import CellWarning, FormulaError
+from srel_xl.recalc.copies import Formula
+from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.shapes import ShapeCache
-from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
-from srel_xl.recalc.spills import Layout
-from srel_xl.recalc.syntax import moved
-from srel_xl.recalc.values import constant_xml, from_xml, to_xml
+from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, has_formula, splice
+from srel_xl.recalc.spills import Anchor, Layout
+from srel_xl.recalc.values import constant_xml, to_xml
 
 SCRATCH_SHEET = "srel scratch 7c1f"
 
+# Copying a shared formula, the engine would turn 'Q1 data' into 'Q2 data'.
+_MISREAD_SHEET = re.compile(r"""(?:(?<![A-Za-z])[A-Za-z]{1,3}\$?\d|")[^!']*(?:''[^!']*)*'!""")
+# The engine refuses a workbook that holds any error but the seven classic ones.
+_NEWER_ERROR = re.compile(rb'( t="e"[^>]*><v>)#(?!NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A)[^<]*')
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 
 
 class WorkingCopy:
-    def __init__(self, book: Book, layout: Layout) -> None:
-        self._book, self._layout = book, layout
+    def __init__(self, book: Book, layout: Layout, recomputed: Set[Anchor] | None) -> None:
+        """Formulas that are not `recomputed` become their saved values. None stands for all."""
+        self._book, self._layout, self._recomputed = book, layout, recomputed
         self.arrays = Arrays()
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}
         """The formulas outside arrays that the engine computes, by sheet."""
-        self.warnings: list[CellWarning] = []
+        self.doubts: list[tuple[Anchor, str]] = []
+        self.refused: dict[Anchor, str] = {}
+        """The formulas that cannot be computed, each with the cause."""
 
     def build(self) -> bytes:
         sheets = list(self._book.sheets.values())
@@ -49,56 +57,58 @@ class WorkingCopy:
     def _sheet_xml(self, sheet: Sheet) -> bytes:
         root = sheet.xml.find(b"<worksheet")
         opening = sheet.xml[root : sheet.xml.find(b">", root) + 1]  # it declares the prefixes that rows use
-        edits = dict(self._edits(sheet))
-        cells = splice(sheet.xml, (edits[offset] for offset in sorted(edits)), sheet.start, sheet.end)
+        edits = self._edits(sheet)
+        if sheet.arrays:
+            edits.sort()
+        cells = splice(sheet.xml, edits, sheet.start, sheet.end)
+        if b' t="e"' in cells:
+            cells = _NEWER_ERROR.sub(rb"\1#VALUE!", cells)
         return b"%b<sheetData>%b</sheetData></worksheet>" % (opening, cells)
 
-    def _edits(self, sheet: Sheet) -> Iterator[tuple[int, Edit]]:
+    def _edits(self, sheet: Sheet) -> list[Edit]:
         shapes = ShapeCache(self._book, sheet.name, self._layout)
-        # The engine copies a shared formula itself. These it cannot: the first cell and text of each.
-        unshared: dict[bytes, tuple[FormulaCell, str]] = {}
-        refused: dict[bytes, str] = {}
+        name, plain, recomputed = sheet.name, self.plain[sheet.name], self._recomputed
+        edits: list[Edit] = []
+        # A formula's copies down one column are shared, so that only the first is rewritten and parsed.
+        shared: dict[tuple[Formula, int], tuple[bytes, Sequence[str]]] = {}
         for cell in sheet.formulas:
-            xml = sheet.cell_at(cell.offset)
-            options = xml["options"]
-            group = attribute(options, b"si") if b'"shared"' in options else b""
-            formula = from_xml(xml["formula"] or b"").removeprefix("=")
-            try:
-                if b'"dataTable"' in options:
-                    raise FormulaError("a what-if data table cannot be computed")
-                if group in refused:
-                    raise FormulaError(refused[group])
-                if group and "ANCHORARRAY" in formula:
-                    unshared[group] = cell, formula
-                elif group in unshared:
-                    first, text = unshared[group]
-                    formula = moved(text, cell.row - first.row, cell.column - first.column)
-                if formula:
-                    formula, doubts = shapes.rewrite(formula, cell.row, cell.column, cell.array is not None)
-                    self.warnings += (CellWarning(cell_label(sheet.name, cell.row, cell.column), d) for d in doubts)
-            except FormulaError as problem:
-                if group:
-                    refused[group] = str(problem)
-                label = cell_label(sheet.name, cell.row, cell.column)
-                self.warnings.append(CellWarning(label, f"{problem}, so the cell keeps its saved value"))
-                yield cell.offset, (cell.offset, xml.end(), _constant(sheet, xml))
+            row, column, xml, formula, array, _ = cell
+            start, end = xml.span()
+            if recomputed is not None and (name, row, column) not in recomputed:
+                edits.append((start, end, _constant(sheet, xml)))
                 continue
-            if cell.array:
-                area = self._layout[sheet.name, cell.row, cell.column]
-                formula = self.arrays.add(ArrayFormula(sheet.name, cell, area), formula)
-                # Old results must not linger where a spill has shrunk.
-                for member in sheet.cells_in(cell.array) if cell.array.size > 1 else ():
-                    if not has_formula(member):
-                        yield member.start(), (member.start(), member.end(), b"")
+            if known := shared.get((formula, column)):
+                content, doubts = known
             else:
-                self.plain[sheet.name].append(cell)
-            parts = (
-                xml["column"],
-                xml["row"],
-                options if group and group not in unshared else b"",
-                to_xml(formula),
-            )
-            yield cell.offset, (cell.offset, xml.end(), b'<c r="%b%b"><f%b>%b</f></c>' % parts)
+                try:
+                    text, doubts = _rewritten(shapes, cell)
+                except FormulaError as problem:
+                    self.refused[name, row, column] = str(problem)
+                    edits.append((start, end, _constant(sheet, xml)))
+                    continue
+                options = b""
+                if array:
+                    text = self.arrays.add(ArrayFormula(name, cell, self._layout[name, row, column]), text)
+                    # The engine would read an old result in place of the formula that is put over it.
+                    members = sheet.cells_in(array) if array.size > 1 else ()
+                    edits += ((*member.span(), b"") for member in members if not has_formula(member))
+                elif formula.last_row > row and "ANCHORARRAY" not in formula.text and not _MISREAD_SHEET.search(text):
+                    group = b' t="shared" si="%d"' % len(shared)
+                    shared[formula, column] = b"><f%b/></c>" % group, doubts
+                    options = b'%b ref="%b"' % (group, str(Area(row, column, formula.last_row, column)).encode())
+                content = b"><f%b>%b</f></c>" % (options, to_xml(text))
+            edits.append((xml.start(3), end, content))
+            if not array:
+                plain.append(cell)
+            if doubts:
+                self.doubts += (((name, row, column), doubt) for doubt in doubts)
+        return edits
+
+
+def _rewritten(shapes: ShapeCache, cell: FormulaCell) -> tuple[str, Sequence[str]]:
+    if cell.formula.is_data_table:
+        raise FormulaError("a what-if data table cannot be computed")
+    return shapes.rewrite(cell.formula.text_at(cell.row, cell.column), cell.row, cell.column, cell.array is not None)
 
 
 def _constant(sheet: Sheet, xml: CellXml) -> bytes:

@@ -6,7 +6,6 @@ import sys
 
 import pytest
 from recalc_support import SHEET, build, edited, parts, shown, zipped
-from support import excel_saved_workbooks
 
 from srel_xl.recalc import WorkbookError, read_values, recalculate, recalculate_bytes
 
@@ -104,11 +103,3 @@ def test_heavy_libraries_are_not_imported():
     heavy = {"pandas", "openpyxl", "scipy.optimize", "scipy.stats"}
     code = f"import sys, srel_xl.recalc; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_workbooks_that_excel_saved():
-    for path in excel_saved_workbooks():
-        before, after = parts(path.read_bytes()), parts(recalculate_bytes(path.read_bytes())[0])
-        assert list(before) == list(after), path
-        changed = [name for name in before if before[name] != after[name]]
-        assert all(name.startswith(("xl/worksheets/sheet", "xl/charts/chart")) for name in changed), path

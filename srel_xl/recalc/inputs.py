@@ -1,0 +1,81 @@
+"""Values typed into a workbook's cells from outside."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from srel_xl.formulas.cells import Cell, Grid, to_cell, transposed
+from srel_xl.recalc.addresses import Area, cell_label
+from srel_xl.recalc.book import Book, read_book
+from srel_xl.recalc.dependants import Place
+from srel_xl.recalc.package import Package
+from srel_xl.recalc.patching import with_constants
+from srel_xl.recalc.report import WorkbookError
+from srel_xl.recalc.sheet import Sheet
+from srel_xl.recalc.values import DAYS_FROM_1900_TO_1904
+
+Rows: TypeAlias = Sequence[Sequence[object]]
+"""Cells, or dates."""
+_LONGEST_TEXT = 32_767
+
+
+def with_inputs(package: bytes, inputs: Mapping[str, Rows]) -> tuple[bytes, list[Place]]:
+    """Fill each named range, or Sheet!A1:B2, from its top left and clear the rest. Also returns those ranges."""
+    if not inputs:
+        return package, []
+    container = Package(package)
+    book = read_book(container)
+    typed: defaultdict[str, defaultdict[int, dict[int, Cell]]] = defaultdict(lambda: defaultdict(dict))
+    places = []
+    for reference, rows in inputs.items():
+        sheet, area = book.require(reference)
+        grid = _fitted([[_cell(book, value) for value in row] for row in rows], area, reference)
+        area = sheet.trimmed(area).joined(Area.at(area.top, area.left, len(grid), len(grid[0])))
+        _require_constants(book, sheet, area, reference)
+        cells = typed[sheet.name.casefold()]
+        for row in sheet.rows.keys() & range(area.top, area.bottom + 1):
+            cells[row] |= {column: None for column in sheet.cells_in_row(row) if area.left <= column <= area.right}
+        for row, line in enumerate(grid, area.top):
+            cells[row].update(enumerate(line, area.left))
+        places.append((sheet.name.casefold(), area))
+    parts = {
+        book.sheets[key].part: with_constants(book.sheets[key], cells, [area for k, area in places if k == key])
+        for key, cells in typed.items()
+    }
+    return container.with_parts(parts), places
+
+
+def _cell(book: Book, value: object) -> Cell:
+    cell = to_cell(value)
+    if isinstance(cell, str) and len(cell) > _LONGEST_TEXT:
+        raise WorkbookError(f"a cell holds at most {_LONGEST_TEXT:,} characters: shorten the text")
+    if isinstance(value, datetime.date) and isinstance(cell, float) and book.date1904:
+        return cell - DAYS_FROM_1900_TO_1904
+    return cell
+
+
+def _fitted(grid: Grid, area: Area, reference: str) -> Grid:
+    grid = grid or [[None]]
+    if area.height == 1 and len(grid[0]) == 1:
+        grid = transposed(grid)
+    if len(grid) > area.height or len(grid[0]) > area.width:
+        raise WorkbookError(
+            f"{reference} has {area.height:,} × {area.width:,} cells, and the data {len(grid):,} × {len(grid[0]):,}: "
+            "give a larger range, or less data"
+        )
+    return grid
+
+
+def _require_constants(book: Book, sheet: Sheet, area: Area, reference: str) -> None:
+    for cell in sheet.formulas:
+        if cell.area.overlaps(area):
+            label = cell_label(sheet.name, cell.row, cell.column)
+            raise WorkbookError(f"{reference} would overwrite the formula in {label}: set its inputs instead")
+    for table in book.tables.values():
+        if (
+            table.sheet == sheet.name
+            and table.header_rows
+            and table.area._replace(bottom=table.area.top).overlaps(area)
+        ):
+            raise WorkbookError(f"{reference} would overwrite the header of the table {table.name}: start below it")

@@ -1,0 +1,72 @@
+"""What to recompute. The engine differs from Excel in corners, so Excel's saved values stand where they can."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+from srel_xl.recalc.addresses import Area
+from srel_xl.recalc.book import Book
+from srel_xl.recalc.copies import Formula
+from srel_xl.recalc.dependants import Dependants, Place
+from srel_xl.recalc.references import EVER_CHANGING, READ_ANYWHERE, Reading, is_foreign, read_formula
+from srel_xl.recalc.spills import Anchor, Layout
+
+
+class Plan:
+    def __init__(self, book: Book, full: bool, changed: Sequence[Place] = ()) -> None:
+        self._book, self._changed = book, changed
+        self.everything = full or not book.values_are_current
+        self._graph: tuple[Layout, Dependants] | None = None
+
+    @functools.cached_property
+    def readings(self) -> dict[Formula, Reading]:
+        return {
+            formula: read_formula(self._book, sheet.name, formula)
+            for sheet in self._book.sheets.values()
+            for formula in dict.fromkeys(cell.formula for cell in sheet.formulas)
+        }
+
+    def dependants(self, layout: Layout) -> Dependants:
+        if self._graph is None or self._graph[0] != layout:
+            self._graph = layout, Dependants(self._book, self.readings, layout)
+        return self._graph[1]
+
+    def recomputed(self, layout: Layout) -> set[Anchor] | None:
+        """Our functions, volatile cells, cells with no saved value, and all that depend on those or on changed cells.
+
+        None stands for every formula.
+        """
+        if self.everything:
+            return None
+        starts = self._cells_where(lambda reading: reading.is_volatile or reading.calls_us)
+        for sheet in self._book.sheets.values():
+            starts += (
+                (sheet.name, c.row, c.column)
+                for c in sheet.formulas
+                if not c.xml["value"] and sheet.value(c.xml) is None
+            )
+        return self.dependants(layout).of(starts, self._changed) if starts or self._changed else set()
+
+    def foreign(self) -> list[Anchor]:
+        """The cells that need another workbook, an add-in or a macro."""
+        return self._cells_where(lambda reading: is_foreign(self._book, reading))
+
+    def ever_changing(self, layout: Layout) -> set[Anchor]:
+        """The cells that follow the clock or chance, whose saved values are never current."""
+        starts = self._cells_where(lambda reading: not reading.functions.isdisjoint(EVER_CHANGING))
+        return self.dependants(layout).of(starts) if starts else set()
+
+    @functools.cached_property
+    def read_areas(self) -> dict[str, set[Area]] | None:
+        """For each sheet's key, the areas that formulas read. None if a formula may read anywhere."""
+        found: dict[str, set[Area]] = {key: set() for key in self._book.sheets}
+        for formula, reading in self.readings.items():
+            if reading.reads_a_spill or not reading.functions.isdisjoint(READ_ANYWHERE):
+                return None
+            for reference in reading.references:
+                found[reference.sheet].add(reference.reach(formula))
+        return found
+
+    def _cells_where(self, holds: Callable[[Reading], bool]) -> list[Anchor]:
+        chosen = {formula for formula, reading in self.readings.items() if holds(reading)}
+        sheets = self._book.sheets.values() if chosen else ()
+        return [(sheet.name, c.row, c.column) for sheet in sheets for c in sheet.formulas if c.formula in chosen]

@@ -8,7 +8,9 @@ import formualizer
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import Area, parse_area, quoted, shifted, split_sheet
 from srel_xl.recalc.book import Book
-from srel_xl.recalc.builtins.elementwise import ELEMENTWISE
+from srel_xl.recalc.builtins.agreeing import AGREEING, KINDS
+from srel_xl.recalc.builtins.coercion import kind_at
+from srel_xl.recalc.builtins.routing import COMPARISONS, Piece, Router
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
@@ -19,8 +21,10 @@ _LONGEST_EXPANSION = 100_000
 _EXTERNAL = re.compile(r"\[(?!0\])[^\]]+\]")
 _HANDLES_ERRORS = {"IFERROR", "ISERROR", "ISNUMBER", "ISTEXT", "ERROR.TYPE"}
 _BINDS_NAMES = {"LET", "LAMBDA"}
-_COMPUTES_ARRAYS = {"SUMPRODUCT", "LOOKUP", "FILTER", *_BINDS_NAMES}
-_ONE_RESULT = {"SUM", "AVERAGE", "COUNT", "COUNTA", "MIN", "MAX", "AND", "OR", "NA", "ROWS", "COLUMNS"}
+_TAKES_REFERENCE = {"OFFSET", "ROW", "COLUMN"}
+_FORCES_ARRAYS = {"SUMPRODUCT", "LOOKUP", "MMULT"}
+_PRECEDENCE = (tuple(COMPARISONS), ("&",), ("+", "-"), ("*", "/"), ("^",))
+_MOST_JOINED = 200
 
 
 class Place(NamedTuple):
@@ -39,6 +43,9 @@ class _Context(NamedTuple):
     """Excel computes this as part of an array formula."""
     wants_one_value: bool = False
     """Excel would intersect a range here with the formula's own row or column."""
+    in_array_formula: bool = False
+    """The same, but not merely because a function such as SUMPRODUCT takes arrays, which leaves IF out."""
+    needs_reference: bool = False
     expanding: tuple[str, ...] = ()
     variables: frozenset[str] = frozenset()
 
@@ -49,53 +56,83 @@ class Rewriter:
     def __init__(self, book: Book, place: Place, layout: Layout) -> None:
         self._book, self._place, self._layout = book, place, layout
         self._calls = 0
-        self._possible_arrays = 0
         self.doubts: list[str] = []
         """Why the result may not be Excel's: a whole message for each reason."""
         self.depends_on_place = False
         """Whether the same formula would be rewritten differently in another cell of the sheet."""
+        self._router = Router(self._caller, layout, self.doubts)
 
     def rewrite(self, formula: str) -> str:
         if not formula.strip():
             raise FormulaError("the formula is empty")
         try:
             formualizer.parse(f"={formula}")
-            context = _Context(in_array=self._place.is_array, wants_one_value=not self._place.is_array)
-            text = self._sequence(nest_tokens(formula), context)
+            is_array = self._place.is_array
+            context = _Context(in_array=is_array, in_array_formula=is_array, wants_one_value=not is_array)
+            text, may_be_array, *_ = self._sequence(nest_tokens(formula), context, is_whole=True)
             formualizer.parse(f"={text}")
         except (formualizer.ParserError, formualizer.TokenizerError, RecursionError) as problem:
             detail = re.sub(r"^\w+Error(?: at position \d+)?: | at position.*", "", str(problem))
             raise FormulaError(f"the formula has a syntax error ({detail})") from None
         # The engine spills from any cell, but a plain cell shows one value.
-        return f"@({text})" if self._possible_arrays and not self._place.is_array else text
+        return f"@({text})" if may_be_array and not is_array else text
 
-    def _sequence(self, nodes: list[Node], context: _Context) -> str:
+    def _sequence(self, nodes: list[Node], context: _Context, level: int = 0, is_whole: bool = False) -> Piece:
+        """Split at the operators that bind least, from `level` on."""
+        if level == len(_PRECEDENCE) or len(nodes) < 2:
+            return self._operand(nodes, context)
+        cuts = [at for at, node in enumerate(nodes) if node.is_infix and node.text in _PRECEDENCE[level]]
+        if not cuts:
+            return self._sequence(nodes, context, level + 1, is_whole)
+        context = context._replace(wants_one_value=not context.in_array)
+        spans = zip([-1, *cuts], [*cuts, len(nodes)], strict=True)
+        result, *others = (self._sequence(nodes[start + 1 : end], context, level + 1) for start, end in spans)
+        if nodes[cuts[0]].text == "&":
+            for start in range(0, len(others), _MOST_JOINED):
+                result = self._router.call("CONCATENATE", [result, *others[start : start + _MOST_JOINED]], False)
+        else:
+            for cut, other in zip(cuts, others, strict=True):
+                result = self._router.operation(result, nodes[cut].text, other, is_whole and cut == cuts[-1])
+        return _not_too_long(result)
+
+    def _operand(self, nodes: list[Node], context: _Context) -> Piece:
+        """One value with its signs, or references joined into one."""
+        if len(nodes) == 1:
+            return _not_too_long(self._node(nodes[0], context))
+        if any(node.text in (" ", ",") for node in nodes):
+            self._router.doubt("a union or intersection of ranges")
         if any(node.text in (":", " ", ",", "@") for node in nodes):
-            self._possible_arrays += 1
-            context = context._replace(wants_one_value=False)
-        text = "".join(self._node(node, context) for node in nodes)
-        if len(text) > _LONGEST_EXPANSION:
-            raise FormulaError("the formula is too long once its names are written out")
-        return text
+            inner = context._replace(wants_one_value=False, needs_reference=True)
+            text = "".join(self._node(node, inner).text for node in nodes)
+            return Piece(text, True) if nodes[0].text in ("@", "-", "+") else self._range(Piece(f"({text})"), context)
+        if any(node.text in ("-", "%") for node in nodes):
+            context = context._replace(wants_one_value=not context.in_array)
+        pieces = [self._node(node, context) for node in nodes]
+        return Piece("".join(piece.text for piece in pieces), any(piece.may_be_array for piece in pieces))
 
-    def _node(self, node: Node, context: _Context) -> str:
+    def _node(self, node: Node, context: _Context) -> Piece:
         if node.is_reference:
             return self._reference(node.text, context)
         if not node.arguments:
-            self._possible_arrays += node.text == "{"
-            return node.text
-        if node.text == "(":
-            return f"({','.join(self._sequence(part, context) for part in node.arguments)})"
-        return self._call(node, context)
+            return Piece(node.text, node.text.startswith("{"))
+        if node.text != "(":
+            return self._call(node, context)
+        parts = [self._sequence(part, context) for part in node.arguments]
+        if len(parts) > 1:
+            self._router.doubt("a union or intersection of ranges")
+        elif parts[0].area:
+            return parts[0]
+        return Piece(f"({','.join(part.text for part in parts)})", any(part.may_be_array for part in parts))
 
-    def _reference(self, text: str, context: _Context) -> str:
+    def _reference(self, text: str, context: _Context) -> Piece:
         scope, rest = split_sheet(text)
         if scope and _EXTERNAL.search(scope) and "[" not in rest:
             raise FormulaError("the formula refers to another workbook")
         if rest.casefold() in context.variables:
-            self._possible_arrays += 1
-            return text
-        if area := parse_area(rest):
+            return Piece(text, True)
+        if parse_area(rest):
+            if scope and ":" in scope and "!" not in scope:
+                self._router.doubt("a range across sheets")
             if context.expanding and shifted(rest, 1, 1) != rest:
                 # A name's relative references are saved as seen from A1.
                 self.depends_on_place = True
@@ -103,7 +140,7 @@ class Rewriter:
                 text = text.removesuffix(rest) + moved
             if scope is None and not self._place.row:
                 text = f"{quoted(self._place.sheet)}!{text}"
-            return text if area.size == 1 else self._range(text, context)
+            return self._cells(text, context)
         if definition := self._book.definition(text, self._place.sheet):
             if definition in context.expanding:
                 raise FormulaError(f"the name {rest} is defined by itself")
@@ -112,27 +149,33 @@ class Rewriter:
             if len(nodes) == 1 and nodes[0].is_reference:
                 return self._sequence(nodes, inner)
             # A name's formula is always computed as an array formula.
-            inner = inner._replace(in_array=True, wants_one_value=False)
-            return self._range(f"({self._sequence(nodes, inner)})", context)
+            piece = self._sequence(nodes, inner._replace(in_array=True, wants_one_value=False, in_array_formula=True))
+            bracketed = Piece(f"({piece.text})")
+            return self._range(bracketed, context) if piece.may_be_array else bracketed
         if ends := re.fullmatch(r"([^:\[]+(?:\[.*\])?):([^:\[]+(?:\[.*\])?)", text):
-            inner = context._replace(wants_one_value=False)
-            return self._range(":".join(f"({self._reference(end, inner)})" for end in ends.groups()), context)
+            inner = context._replace(wants_one_value=False, needs_reference=True)
+            joined = ":".join(f"({self._reference(end, inner).text})" for end in ends.groups())
+            return self._range(Piece(f"({joined})"), context)
         name, bracket, specifier = text.partition("[")
         if table := self._table(name):
             self.depends_on_place |= "@" in specifier or "#this row" in specifier.casefold()
-            cells = table.resolve(bracket + specifier, self._place.row)
-            return self._range(cells, context) if ":" in cells else cells
+            return self._cells(table.resolve(bracket + specifier, self._place.row), context)
         if bracket:
             raise FormulaError(f"the reference {text} is to no table of this workbook")
         if not self._place.row:
             raise FormulaError(f"the name {text} is unknown")
-        return text
+        return Piece(text)
 
-    def _range(self, text: str, context: _Context) -> str:
-        self._possible_arrays += 1
-        return f"(@{text})" if context.wants_one_value else text
+    def _cells(self, text: str, context: _Context) -> Piece:
+        scope, rest = split_sheet(text)
+        piece = Piece(text, False, parse_area(rest), self._book.sheets.get((scope or self._place.sheet).casefold()))
+        # $A$1:A1 is one cell here, but a range in the cells that share its formula.
+        return self._range(piece, context) if ":" in rest else piece
 
-    def _call(self, node: Node, context: _Context) -> str:
+    def _range(self, piece: Piece, context: _Context) -> Piece:
+        return Piece(f"(@{piece.text})") if context.wants_one_value else piece._replace(may_be_array=True)
+
+    def _call(self, node: Node, context: _Context) -> Piece:
         name = function_name(node.text[:-1])
         if name == "FORMULATEXT":  # it would show the rewritten text
             raise FormulaError("FORMULATEXT cannot be computed without Excel")
@@ -140,31 +183,45 @@ class Rewriter:
             bound = node.arguments[: -1 : 2 if name == "LET" else 1]
             variables = {part[0].text.casefold() for part in bound if part}
             context = context._replace(variables=context.variables | variables)
-        in_array = context.in_array or name in _COMPUTES_ARRAYS
-        inner = context._replace(in_array=in_array, wants_one_value=name in ELEMENTWISE and not in_array)
-        arrays_before = self._possible_arrays
         arguments = [
-            self._sequence(part, inner._replace(handled=True) if i == 0 and name in _HANDLES_ERRORS else inner)
-            for i, part in enumerate(node.arguments)
+            self._sequence(part, self._argument_context(name, position, context))
+            for position, part in enumerate([] if node.arguments == [[]] else node.arguments)
         ]
-        may_get_array = in_array and self._possible_arrays > arrays_before and all(arguments)
-        self._possible_arrays += name not in _ONE_RESULT and name not in ELEMENTWISE
-
+        texts = [argument.text for argument in arguments]
         if name in CATALOGUE:
-            return self._our_call(name, [] if arguments == [""] else arguments, context)
-        if name == "ANCHORARRAY":
-            return self._spill(arguments[0])
-        if name == "SINGLE":
-            return f"(@({arguments[0]}))"
-        if may_get_array and name in ELEMENTWISE:
-            return f'SRELEACH("{name}",{",".join(arguments)})'
-        if may_get_array and name in ("ROW", "COLUMN"):  # the engine gives the first alone
-            size = f"ROWS({arguments[0]}),1" if name == "ROW" else f"1,COLUMNS({arguments[0]})"
-            return f"SEQUENCE({size},{name}({arguments[0]}))"
-        is_variable = node.text[:-1].casefold() in context.variables
-        if not is_variable and ("!" in node.text or not is_built_in(name)):
-            raise FormulaError(f"the function {name} is unknown")
-        return f"{node.text}{','.join(arguments)})"
+            return Piece(self._our_call(name, texts, context), True)
+        if name == "ANCHORARRAY" and texts:
+            return Piece(self._spill(texts[0]), True)
+        if name == "SINGLE" and texts:
+            return Piece(f"(@({texts[0]}))")
+        if node.text[:-1].casefold() not in context.variables:
+            if "!" in node.text or not (name in AGREEING or is_built_in(name)):
+                raise FormulaError(f"the function {name} is unknown")
+            if name in AGREEING:
+                return self._agreeing_call(name, arguments, context)
+            self._router.doubt(name)
+        return Piece(f"{node.text}{','.join(texts)})", True)
+
+    def _argument_context(self, name: str, position: int, context: _Context) -> _Context:
+        kind = kind_at(KINDS[name], position) if name in AGREEING else "G"
+        in_array = context.in_array or kind == "G"
+        return context._replace(
+            handled=context.handled or (position == 0 and name in _HANDLES_ERRORS),
+            in_array=in_array,
+            wants_one_value=context.wants_one_value if kind == "p" else not in_array and kind not in "gr",
+            needs_reference=context.needs_reference if kind == "p" else position == 0 and name in _TAKES_REFERENCE,
+            in_array_formula=context.in_array_formula or (kind == "G" and name not in _FORCES_ARRAYS),
+        )
+
+    def _agreeing_call(self, name: str, arguments: list[Piece], context: _Context) -> Piece:
+        self.depends_on_place |= name == "SUBTOTAL"
+        if name == "IF" and arguments and arguments[0].may_be_array and context.in_array > context.in_array_formula:
+            self._router.doubt("IF of a range outside an array formula")
+        if context.needs_reference and name in ("INDEX", "XLOOKUP", "CHOOSE"):  # an override gives only values
+            return Piece(self._router.reference_call(name, arguments), True)
+        piece = self._router.call(name, arguments, context.in_array)
+        is_reference = name in ("INDEX", "INDIRECT", "OFFSET")
+        return self._range(piece, context) if is_reference and piece.may_be_array else piece
 
     def _our_call(self, name: str, arguments: list[str], context: _Context) -> str:
         self._calls += 1
@@ -195,3 +252,9 @@ class Rewriter:
         holder = self._book.sheets.get(sheet.casefold())
         cells = holder and self._layout.get((holder.name, area.top, area.left))
         return f"{quoted(sheet)}!{cells.absolute}" if cells else "#REF!"
+
+
+def _not_too_long(piece: Piece) -> Piece:
+    if len(piece.text) > _LONGEST_EXPANSION:
+        raise FormulaError("the formula is too long once its names are written out")
+    return piece

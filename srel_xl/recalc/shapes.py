@@ -30,28 +30,29 @@ class ShapeCache:
         is_exact = _LOOKED_UP.search(formula) or (self._scope_looks_like_cell and "'" in formula)
         pieces = [formula] if is_exact else _RELATIVE_ROW.split(formula)
         rows = pieces[2::3]
-        shape = (is_array, *pieces[::3], *pieces[1::3])
+        # Equal rows get one stand-in, so that a range within one row still looks it.
+        places = tuple(map(rows.index, rows)) if ":" in formula else range(len(rows))
+        shape = (is_array, places, *pieces[::3], *pieces[1::3])
         if shape not in self._templates:
             if len(self._templates) == _MOST_SHAPES:
                 self._templates.clear()
-            self._templates[shape] = self._template(pieces, Place(self._sheet, row, column, is_array))
+            self._templates[shape] = self._template(pieces, places, Place(self._sheet, row, column, is_array))
         if template := self._templates[shape]:
             return template[0].format(*rows), template[1]
         rewriter = Rewriter(self._book, Place(self._sheet, row, column, is_array), self._layout)
         return rewriter.rewrite(formula), rewriter.doubts
 
-    def _template(self, pieces: list[str], place: Place) -> tuple[str, Sequence[str]] | None:
+    def _template(self, pieces: list[str], places: Sequence[int], place: Place) -> tuple[str, Sequence[str]] | None:
         """A format string that takes the row numbers, or None if each cell needs its own rewriting."""
-        count = len(pieces) // 3
-        pieces[2::3] = (str(_FIRST_STAND_IN + index) for index in range(count))
+        pieces[2::3] = (str(_FIRST_STAND_IN + index) for index in places)
         rewriter = Rewriter(self._book, place, self._layout)
         try:
             text = rewriter.rewrite("".join(pieces))
         except FormulaError:
             return None
         text = text.replace("{", "{{").replace("}", "}}")
-        if count:
-            text, found = _STAND_IN.subn(lambda row: f"{{{int(row[0]) - _FIRST_STAND_IN}}}", text)
-            if found != count:
+        if places:
+            if {int(row) - _FIRST_STAND_IN for row in _STAND_IN.findall(text)} != set(places):
                 return None
+            text = _STAND_IN.sub(lambda row: f"{{{int(row[0]) - _FIRST_STAND_IN}}}", text)
         return None if rewriter.depends_on_place else (text, rewriter.doubts)

@@ -23,6 +23,7 @@ class Node:
     text: str
     is_reference: bool = False
     arguments: list[list["Node"]] = field(default_factory=list)
+    is_infix: bool = False
 
 
 def nest_tokens(formula: str) -> list[Node]:
@@ -33,8 +34,11 @@ def nest_tokens(formula: str) -> list[Node]:
         current = open_nodes[-1].arguments[-1]
         if kind == TokenType.Whitespace:
             continue
-        if kind == TokenType.Array or in_constant:
+        if in_constant:
             in_constant = subtype != TokenSubType.Close
+            current[-1].text += text
+        elif kind == TokenType.Array:
+            in_constant = True
             current.append(Node(text))
         elif subtype == TokenSubType.Open:
             current.append(Node(text, arguments=[[]]))
@@ -46,7 +50,7 @@ def nest_tokens(formula: str) -> list[Node]:
         elif text == "#" and current:
             current[-1] = Node("ANCHORARRAY(", arguments=[[current[-1]]])
         else:
-            current.append(Node(text, is_reference=subtype == TokenSubType.Range))
+            current.append(Node(text, is_reference=subtype == TokenSubType.Range, is_infix=kind == TokenType.OpInfix))
     return open_nodes[0].arguments[0]
 
 

@@ -1,11 +1,15 @@
 """Excel's built-in functions, where the engine's own differ from them."""
 
+import functools
 from collections.abc import Callable
 
 import formualizer
 
 from srel_xl.recalc.book import Book
-from srel_xl.recalc.builtins.elementwise import register_elementwise
+from srel_xl.recalc.builtins.agreeing import OVERRIDES
+from srel_xl.recalc.builtins.coercion import Override
+from srel_xl.recalc.builtins.dispatch import Dispatcher
+from srel_xl.recalc.builtins.lookups import checked_address
 
 
 def install(
@@ -15,4 +19,7 @@ def install(
     doubt: Callable[[str, int, int, str], None],
 ) -> None:
     """`doubt` takes the sheet, row and column of a cell whose result may not be Excel's, and the reason."""
-    register_elementwise(engine, config)
+    dispatcher = Dispatcher(config, book.date1904, doubt)
+    address = Override(functools.partial(checked_address, book), "r")
+    for name, override in (OVERRIDES | {"A1": address}).items():
+        engine.register_function(f"XL.{name}", dispatcher.callback(name, override))

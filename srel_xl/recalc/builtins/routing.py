@@ -1,0 +1,212 @@
+"""Who computes each operator and built-in function: the engine where it is right, or else an override."""
+
+import re
+import weakref
+from collections.abc import Callable
+from typing import NamedTuple
+
+from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, quoted, split_sheet
+from srel_xl.recalc.builtins.agreeing import KINDS, OVERRIDES
+from srel_xl.recalc.builtins.coercion import kind_at, read_number
+from srel_xl.recalc.builtins.dispatch import doubt_message
+from srel_xl.recalc.calls import OMITTED
+from srel_xl.recalc.sheet import FormulaCell, Sheet
+from srel_xl.recalc.spills import Layout
+
+COMPARISONS = {"=": "EQ", "<>": "NE", "<": "LT", "<=": "LE", ">": "GT", ">=": "GE"}
+
+# Passing a cell to Python takes about 0.15 µs, and a whole call about 3 µs.
+_SMALL_RANGE = 64
+_RIGHT_FOR_ONE_VALUE = {"ISBLANK", "ISERR", "ISERROR", "ISLOGICAL", "ISNA", "ISNONTEXT", "ISNUMBER", "ISTEXT"}
+_WITH_CRITERIA = {"COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"}
+_MAY_GIVE_ARRAY = {"FREQUENCY", "INDIRECT", "LET", "LINEST", "MMULT", "OFFSET", "TRANSPOSE", "TREND"}
+_PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
+_HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
+_TOTALLING = re.compile(r"(?i)SUBTOTAL\(|AGGREGATE\(")
+_SUBTOTALS: weakref.WeakKeyDictionary[Sheet, list[FormulaCell]] = weakref.WeakKeyDictionary()
+
+
+class Piece(NamedTuple):
+    """Part of a formula, rewritten."""
+
+    text: str
+    may_be_array: bool = False
+    area: Area | None = None
+    """The cells, if it is a plain reference. Relative rows may be stand-ins, near the end of the sheet."""
+    sheet: Sheet | None = None
+
+
+class Router:
+    def __init__(self, caller: Callable[[], str], layout: Layout, doubts: list[str]) -> None:
+        self._caller, self._layout, self._doubts = caller, layout, doubts
+
+    def doubt(self, subject: str) -> None:
+        if doubt_message(subject) not in self._doubts:
+            self._doubts.append(doubt_message(subject))
+
+    def operation(self, left: Piece, sign: str, right: Piece, is_last: bool) -> Piece:
+        """`is_last` says that this gives the result of the whole formula."""
+        name = None
+        if sign in COMPARISONS:
+            is_text = sign in ("=", "<>") and _PLAIN_TEXT.fullmatch(right.text)
+            name = None if is_text or right.text == "0" else COMPARISONS[sign]
+        elif sign == "^":
+            name = None if re.fullmatch(r"[1-9]\d*", right.text) else "POWER"
+        elif sign in "+-" and is_last:
+            name = "ADD" if sign == "+" else "SUBTRACT"
+        text = self.overridden(name, [left, right]) if name else f"{left.text}{sign}{right.text}"
+        return Piece(text, left.may_be_array or right.may_be_array)
+
+    def call(self, name: str, arguments: list[Piece], in_array: bool) -> Piece:
+        """A call to one of the functions that agree with Excel."""
+        kinds = [kind_at(KINDS[name], position) for position in range(len(arguments))]
+        maps = any(piece.may_be_array for piece, kind in zip(arguments, kinds, strict=True) if kind not in "gGrp")
+        passes = any(piece.may_be_array for piece, kind in zip(arguments, kinds, strict=True) if kind == "p")
+        if name in ("ROW", "COLUMN") and arguments and arguments[0].may_be_array and in_array:
+            cells = arguments[0].text  # the engine gives the first alone
+            size = f"ROWS({cells}),1" if name == "ROW" else f"1,COLUMNS({cells})"
+            return Piece(f"SEQUENCE({size},{name}({cells}))", True)
+        gives_array = name in _MAY_GIVE_ARRAY or (name == "INDEX" and not _picks_one_cell(arguments))
+        if name == "XLOOKUP":
+            gives_array = not all(_is_line(piece) for piece in arguments[1:3]) or any(
+                piece.may_be_array for piece in arguments[3:]
+            )
+        return Piece(self._text(name, arguments, kinds, maps), maps or passes or gives_array)
+
+    def reference_call(self, name: str, arguments: list[Piece]) -> str:
+        """A call whose result is used as a reference, which only the engine can give."""
+        if name == "XLOOKUP":
+            self.doubt("XLOOKUP as a reference")
+        return _native(name, self._one_value_each(name, arguments))
+
+    def _one_value_each(self, name: str, arguments: list[Piece]) -> list[Piece]:
+        return [
+            Piece(self.overridden("SINGLE", [piece]))
+            if piece.may_be_array and kind_at(KINDS[name], position) not in "gGrp"
+            else piece
+            for position, piece in enumerate(arguments)
+        ]
+
+    def overridden(self, name: str, arguments: list[Piece]) -> str:
+        return f"XL.{name}({','.join([self._caller(), *map(self._for_python, arguments)])})"
+
+    def _text(self, name: str, arguments: list[Piece], kinds: list[str], maps: bool) -> str:
+        if name in _WITH_CRITERIA and len(arguments) > 1:
+            return self._with_criteria(name, arguments, kinds, maps)
+        if name in ("MATCH", "VLOOKUP", "HLOOKUP", "XLOOKUP", "XMATCH") and len(arguments) > 1 and not maps:
+            return self._lookup(name, arguments)
+        if name == "INDEX" and len(arguments) > 1:
+            return self._index(arguments, maps)
+        if name in ("IFERROR", "IFNA"):
+            maps = arguments[-1].may_be_array
+        if name in OVERRIDES:
+            stays = not maps and (name in _RIGHT_FOR_ONE_VALUE or name in ("CHOOSE", "IFERROR", "IFNA"))
+            return _native(name, arguments) if stays else self.overridden(name, arguments)
+        if name in ("ROWS", "COLUMNS") and arguments and not arguments[0].area:
+            # The engine counts an error as one cell.
+            return f"LET(srel_cells,{arguments[0].text},IF(TYPE(srel_cells)=16,srel_cells,{name}(srel_cells)))"
+        if name == "SUBTOTAL":
+            self._check_subtotal(arguments)
+        if name == "INDIRECT" and arguments:
+            if arguments[1:] and arguments[1].text.upper() not in ("TRUE", "TRUE()", "1"):
+                self.doubt("INDIRECT of an R1C1 address")
+            return _native(name, [Piece(self.overridden("A1", arguments[:1])), *arguments[1:]])
+        return _native(name, arguments if name == "IF" else self._one_value_each(name, arguments))
+
+    def _index(self, arguments: list[Piece], maps: bool) -> str:
+        area = arguments[0].area
+        if len(arguments) == 2 and area and area.width > 1 and area.height > 1:
+            self.doubt("INDEX of rows and columns with one index")
+        if maps or (len(arguments) == 2 and not area and arguments[0].text.startswith(("XL.", "SREL", "{"))):
+            return self.overridden("INDEX", arguments)
+        return _native("INDEX", arguments)
+
+    def _lookup(self, name: str, arguments: list[Piece]) -> str:
+        key, table = arguments[:2]
+        in_python = self.overridden(name, arguments)
+        if not table.area or table.area.size <= _SMALL_RANGE:
+            return in_python
+        options = [piece.text.upper() for piece in arguments[{"MATCH": 2, "XMATCH": 2, "XLOOKUP": 4}.get(name, 3) :]]
+        is_exact = options in (["0"], ["FALSE"], ["FALSE()"])
+        if name not in ("VLOOKUP", "HLOOKUP") and not _is_line(table):
+            return in_python
+        in_engine = _native(name, arguments)
+        if name in ("XLOOKUP", "XMATCH"):
+            is_exact = options in ([], ["0"]) and all(piece.text for piece in arguments)
+            return f"IF({self._is_plain_key(key)},{in_engine},{in_python})" if is_exact else in_python
+        if is_exact:
+            return _native(name, [Piece(self.overridden("KEY", [key])), *arguments[1:]])
+        if options not in ([], ["1"], ["TRUE"], ["TRUE()"]):
+            return in_python
+        # The engine gives #N/A for data that is not sorted, where Excel searches it all the same.
+        return f"IF(ISNUMBER({key.text}),IFERROR({in_engine},{in_python}),{in_python})"
+
+    def _is_plain_key(self, key: Piece) -> str:
+        return f"IF(ISNUMBER({key.text}),ABS({key.text})>1E-9,ISTEXT({key.text}))"
+
+    def _with_criteria(self, name: str, arguments: list[Piece], kinds: list[str], maps: bool) -> str:
+        ranges = [piece for piece, kind in zip(arguments, kinds, strict=True) if kind == "r"]
+        criteria = [piece for piece, kind in zip(arguments, kinds, strict=True) if kind == "a"]
+        first = ranges[0]
+        if name.startswith("COUNT"):
+            in_python = self.overridden("COUNTIFS", [Piece(f"ROWS({first.text})*COLUMNS({first.text})"), *arguments])
+        else:
+            in_python = self.overridden(name, arguments)
+        widths = {piece.area and piece.area.width for piece in ranges}
+        if maps or not first.area or first.area.size <= _SMALL_RANGE or len(widths) > 1:
+            return in_python
+        tests = [self.overridden("PLAIN", criteria), *(f"ROWS({first.text})=ROWS({r.text})" for r in ranges[1:])]
+        if not name.startswith("COUNT"):  # the engine passes over an error among the values
+            tests.append(f"ISNUMBER(SUM({(first if name.endswith('S') else ranges[-1]).text}))")
+        return f"IF(AND({','.join(tests)}),{_native(name, arguments)},{in_python})"
+
+    def _check_subtotal(self, arguments: list[Piece]) -> None:
+        if not arguments or (read_number(arguments[0].text) or 0) % 100 not in (1, 2, 3, 4, 5, 9):
+            self.doubt("SUBTOTAL of anything but a sum, count, mean or extreme")
+        for _, _, area, sheet in arguments[1:]:
+            if not area or not sheet:
+                self.doubt("SUBTOTAL of a computed range")
+            elif _HIDDEN_ROW.search(sheet.xml):
+                self.doubt("SUBTOTAL on a sheet with hidden or filtered rows")
+            elif _may_hold_subtotal(sheet, area):
+                self.doubt("SUBTOTAL of cells that may be subtotals")
+
+    def _for_python(self, piece: Piece) -> str:
+        """The engine cuts whole columns short, each at its own last cell. They must stay of one height."""
+        text, _, area, sheet = piece
+        if not area or not sheet or area.height < LAST_ROW or area.width == LAST_COLUMN:
+            return text or f'"{OMITTED}"'
+        last_row = re.compile(rb'<row r="(\d+)"').match(sheet.xml, max(sheet.xml.rfind(b'<row r="'), 0))
+        spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
+        bottom = min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)
+        left, right = (re.sub(r"\$?\d+", "", end) for end in split_sheet(text)[1].split(":"))
+        return f"{quoted(sheet.name)}!{left}$1:{right}${bottom}"
+
+
+def _native(name: str, arguments: list[Piece]) -> str:
+    return f"{name}({','.join(piece.text for piece in arguments)})"
+
+
+def _may_hold_subtotal(sheet: Sheet, area: Area) -> bool:
+    found = _subtotals(sheet)
+    # A formula is rewritten once for all its copies down the column, whose ranges reach further.
+    reach = max((cell.formula.last_row - cell.row for cell in found), default=0)
+    area = area._replace(bottom=area.bottom + max(reach, 0))
+    return any(area.overlaps(Area.at(cell.row, cell.column)) for cell in found)
+
+
+def _subtotals(sheet: Sheet) -> list[FormulaCell]:
+    if sheet not in _SUBTOTALS:
+        _SUBTOTALS[sheet] = [cell for cell in sheet.formulas if _TOTALLING.search(cell.formula.text)]
+    return _SUBTOTALS[sheet]
+
+
+def _is_line(piece: Piece) -> bool:
+    return piece.area is not None and 1 in (piece.area.width, piece.area.height)
+
+
+def _picks_one_cell(arguments: list[Piece]) -> bool:
+    """Whether no index is 0, which means a whole row or column."""
+    indices = [piece.text for piece in arguments[1:]]
+    is_positive = re.compile(r"[1-9]\d*|(?:XL\.)?MATCH\(.*\)").fullmatch
+    return bool(indices) and all(map(is_positive, indices)) and (len(indices) > 1 or _is_line(arguments[0]))

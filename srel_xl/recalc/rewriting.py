@@ -19,6 +19,8 @@ from srel_xl.recalc.tables import Table
 
 _LONGEST_EXPANSION = 100_000
 _EXTERNAL = re.compile(r"\[(?!0\])[^\]]+\]")
+# Excel saves these as #VALUE!, and names the true error in metadata.
+_NEWER_ERROR = re.compile(rb' t="e"[^>]* vm="')
 _HANDLES_ERRORS = {"IFERROR", "ISERROR", "ISNUMBER", "ISTEXT", "ERROR.TYPE"}
 _BINDS_NAMES = {"LET", "LAMBDA"}
 _TAKES_REFERENCE = {"OFFSET", "ROW", "COLUMN"}
@@ -170,7 +172,9 @@ class Rewriter:
         scope, rest = split_sheet(text)
         piece = Piece(text, False, parse_area(rest), self._book.sheets.get((scope or self._place.sheet).casefold()))
         # $A$1:A1 is one cell here, but a range in the cells that share its formula.
-        return self._range(piece, context) if ":" in rest else piece
+        first, colon, last = rest.partition(":")
+        is_one_cell = not colon or (first == last and piece.area is not None and piece.area.size == 1)
+        return piece if is_one_cell else self._range(piece, context)
 
     def _range(self, piece: Piece, context: _Context) -> Piece:
         return Piece(f"(@{piece.text})") if context.wants_one_value else piece._replace(may_be_array=True)
@@ -215,6 +219,8 @@ class Rewriter:
 
     def _agreeing_call(self, name: str, arguments: list[Piece], context: _Context) -> Piece:
         self.depends_on_place |= name == "SUBTOTAL"
+        if name == "ERROR.TYPE" and any(_NEWER_ERROR.search(sheet.xml) for sheet in self._book.sheets.values()):
+            self._router.doubt("ERROR.TYPE in a workbook with newer errors, such as #SPILL!,")
         if name == "IF" and arguments and arguments[0].may_be_array and context.in_array > context.in_array_formula:
             self._router.doubt("IF of a range outside an array formula")
         if context.needs_reference and name in ("INDEX", "XLOOKUP", "CHOOSE"):  # an override gives only values

@@ -23,7 +23,7 @@ OVERRIDES = {
     for name, override in module.OVERRIDES.items()
 }
 # Operators, and checks on what goes to the engine. No formula can call them.
-_INTERNAL = {"ADD", "SUBTRACT", "EQ", "NE", "LT", "LE", "GT", "GE", "KEY", "PLAIN", "SINGLE"}
+_INTERNAL = {"ADD", "SUBTRACT", "EQ", "NE", "LT", "LE", "GT", "GE", "EXTENT", "KEY", "PLAIN", "SINGLE"}
 
 # The kinds are those of an override, and p for an argument that may become the result, as a reference.
 KINDS = {name: override.kinds for name, override in OVERRIDES.items() if name not in _INTERNAL} | {

@@ -126,7 +126,8 @@ def _engine_can_test(*criteria: Value) -> bool:
             return False
         is_words = type(wanted) is str and sign in ("", "=") and re.fullmatch(r"[A-Za-z]([\w -]*\w)?", wanted, re.ASCII)
         is_plain_number = is_number(wanted) and sign != "<>" and not 0 < abs(wanted) < 1e-9
-        if not is_words and not is_plain_number:
+        is_quoted_number = type(criterion) is str and not sign and not is_words
+        if is_quoted_number or not (is_words or is_plain_number):
             return False
     return True
 

@@ -76,7 +76,9 @@ def _smallest(values: list[float], rank: float) -> float:
 
 def _largest(values: list[float], rank: float) -> float:
     require(1 <= rank <= len(values))
-    return _at_rank(values, int(len(values) - rank))
+    if rank % 1:
+        raise DoubtError("of a fractional rank")
+    return _at_rank(values, len(values) - rank)
 
 
 def _rank(number: float, given: Value, rising: bool = False, share_of_ties: float = 0) -> float:

@@ -33,6 +33,7 @@ _STAND_INS = {
     "LE": ("a comparison", "{}<={}"),
     "GT": ("a comparison", "{}>{}"),
     "GE": ("a comparison", "{}>={}"),
+    "EXTENT": ("OFFSET", "{}"),
     "KEY": ("a lookup", "{}"),
     "SINGLE": ("a function that takes one value", "{}"),
     "A1": ("INDIRECT", "{}"),
@@ -117,14 +118,14 @@ class Dispatcher:
             if (caller, message) not in self._reported:
                 self._reported.add((caller, message))
                 self._doubt(caller[0], int(caller[1]), int(caller[2]), message)
-            return self._engines_answer(name, given)
+            return self._engines_answer(name, kinds, given)
         if isinstance(result, float):
             return float(result) if math.isfinite(result) else NUM
         if type(result) is list and len(result) == len(result[0]) == 1:
             return result[0][0]
         return float(result) if type(result) is int else result
 
-    def _engines_answer(self, name: str, given: Sequence[Value]) -> Value:
+    def _engines_answer(self, name: str, kinds: list[str], given: Sequence[Value]) -> Value:
         """What the engine's own function makes of the arguments. A callback may not use the engine that called it."""
         if name in _STAND_INS and _STAND_INS[name][1] == "{}":
             return given[0]
@@ -134,10 +135,12 @@ class Dispatcher:
         results: list[Value] = []
         engine.register_function("KEEP", results.append)
         references, left = [], 2
-        for value in given:
+        for kind, value in zip(kinds, given, strict=False):
             rows = coercion.to_grid(value) if type(value) is list else [[value]]
             engine.set_values_batch("S", 1, left, rows)
-            references.append("" if value == OMITTED else str(Area.at(1, left, len(rows), len(rows[0]))))
+            cells = str(Area.at(1, left, len(rows), len(rows[0])))
+            # Only the engine's operators read a date in text.
+            references.append("" if value == OMITTED else f"({cells}+0)" if kind in "ni" else cells)
             left += len(rows[0])
         formula = f"{name}({','.join(references)})"
         if name in _STAND_INS:

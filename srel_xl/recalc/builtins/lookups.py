@@ -161,7 +161,15 @@ def checked_address(book: Book, text: Value) -> Value:
     return text if definitions or parse_area(rest) else REF
 
 
+def _extent(size: Value) -> Value:
+    """A height or width on its way to the engine's OFFSET, which cannot reach backwards."""
+    if type(size) is list or (type(size) is float and size < 1 and size != 0):
+        raise DoubtError("with an array or a size below 1")
+    return size
+
+
 OVERRIDES = {
+    "EXTENT": Override(_extent, "r"),
     "KEY": Override(_key, "v"),
     "MATCH": Override(_match, "vgn"),
     "VLOOKUP": Override(_vlookup, "vgib"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, quoted, split_sheet
 from srel_xl.recalc.builtins.agreeing import KINDS, OVERRIDES
-from srel_xl.recalc.builtins.coercion import kind_at, read_number
+from srel_xl.recalc.builtins.coercion import kind_at, may_be_formatted_number, read_number
 from srel_xl.recalc.builtins.dispatch import doubt_message
 from srel_xl.recalc.calls import OMITTED
 from srel_xl.recalc.sheet import FormulaCell, Sheet
@@ -18,6 +18,14 @@ COMPARISONS = {"=": "EQ", "<>": "NE", "<": "LT", "<=": "LE", ">": "GT", ">=": "G
 # Passing a cell to Python takes about 0.15 µs, and a whole call about 3 µs.
 _SMALL_RANGE = 64
 _RIGHT_FOR_ONE_VALUE = {"ISBLANK", "ISERR", "ISERROR", "ISLOGICAL", "ISNA", "ISNONTEXT", "ISNUMBER", "ISTEXT"}
+_TRUE_OR_FALSE_FOR_ANY_ERROR = {"ISERROR", "ISLOGICAL", "ISNUMBER", "ISTEXT"}
+_TOTALS = {
+    str(number + skip_hidden): name
+    for number, name in enumerate(
+        ["AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV", "STDEVP", "SUM", "VAR", "VARP"], 1
+    )
+    for skip_hidden in (0, 100)
+}
 _WITH_CRITERIA = {"COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"}
 _MAY_GIVE_ARRAY = {"FREQUENCY", "INDIRECT", "LET", "LINEST", "MMULT", "OFFSET", "TRANSPOSE", "TREND"}
 _PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
@@ -46,6 +54,10 @@ class Router:
 
     def operation(self, left: Piece, sign: str, right: Piece, is_last: bool) -> Piece:
         """`is_last` says that this gives the result of the whole formula."""
+        if sign not in COMPARISONS and any(_is_formatted_number(piece.text) for piece in (left, right)):
+            self.doubt("arithmetic on text that holds a date or a formatted number")
+        if sign in COMPARISONS and left.area and left.area.height == LAST_ROW and _holds_for_blank(sign, right.text):
+            self.doubt("a comparison that holds for the empty cells of a whole column")
         name = None
         if sign in COMPARISONS:
             is_text = sign in ("=", "<>") and _PLAIN_TEXT.fullmatch(right.text)
@@ -54,7 +66,7 @@ class Router:
             name = None if re.fullmatch(r"[1-9]\d*", right.text) else "POWER"
         elif sign in "+-" and is_last:
             name = "ADD" if sign == "+" else "SUBTRACT"
-        text = self.overridden(name, [left, right]) if name else f"{left.text}{sign}{right.text}"
+        text = self.overridden(name, [left, right]) if name else f"{self._bounded(left)}{sign}{self._bounded(right)}"
         return Piece(text, left.may_be_array or right.may_be_array)
 
     def call(self, name: str, arguments: list[Piece], in_array: bool) -> Piece:
@@ -62,10 +74,11 @@ class Router:
         kinds = [kind_at(KINDS[name], position) for position in range(len(arguments))]
         maps = any(piece.may_be_array for piece, kind in zip(arguments, kinds, strict=True) if kind not in "gGrp")
         passes = any(piece.may_be_array for piece, kind in zip(arguments, kinds, strict=True) if kind == "p")
-        if name in ("ROW", "COLUMN") and arguments and arguments[0].may_be_array and in_array:
-            cells = arguments[0].text  # the engine gives the first alone
-            size = f"ROWS({cells}),1" if name == "ROW" else f"1,COLUMNS({cells})"
-            return Piece(f"SEQUENCE({size},{name}({cells}))", True)
+        if name in ("ROW", "COLUMN") and arguments:
+            return _row_or_column(name, arguments[0], in_array)
+        if name == "SUBTOTAL" and arguments and (total := _TOTALS.get(arguments[0].text)):
+            self._check_subtotal(arguments[1:])
+            return self.call(total, arguments[1:], in_array)
         gives_array = name in _MAY_GIVE_ARRAY or (name == "INDEX" and not _picks_one_cell(arguments))
         if name == "XLOOKUP":
             gives_array = not all(_is_line(piece) for piece in arguments[1:3]) or any(
@@ -88,7 +101,8 @@ class Router:
         ]
 
     def overridden(self, name: str, arguments: list[Piece]) -> str:
-        return f"XL.{name}({','.join([self._caller(), *map(self._for_python, arguments)])})"
+        texts = (self._bounded(piece) or f'"{OMITTED}"' for piece in arguments)
+        return f"XL.{name}({','.join([self._caller(), *texts])})"
 
     def _text(self, name: str, arguments: list[Piece], kinds: list[str], maps: bool) -> str:
         if name in _WITH_CRITERIA and len(arguments) > 1:
@@ -99,6 +113,9 @@ class Router:
             return self._index(arguments, maps)
         if name in ("IFERROR", "IFNA"):
             maps = arguments[-1].may_be_array
+        if name in _TRUE_OR_FALSE_FOR_ANY_ERROR and not maps and arguments and "(" in arguments[0].text:
+            # Some of the engine's errors end the whole formula, unless IFERROR stops them.
+            return f"{name}(IFERROR({arguments[0].text},NA()))"
         if name in OVERRIDES:
             stays = not maps and (name in _RIGHT_FOR_ONE_VALUE or name in ("CHOOSE", "IFERROR", "IFNA"))
             return _native(name, arguments) if stays else self.overridden(name, arguments)
@@ -106,11 +123,17 @@ class Router:
             # The engine counts an error as one cell.
             return f"LET(srel_cells,{arguments[0].text},IF(TYPE(srel_cells)=16,srel_cells,{name}(srel_cells)))"
         if name == "SUBTOTAL":
-            self._check_subtotal(arguments)
+            self.doubt("SUBTOTAL with a computed function number")
+        if name in ("IF", "SUMPRODUCT") and (maps or name != "IF"):
+            return _native(name, [Piece(self._bounded(piece)) for piece in arguments])
+        if name == "OFFSET":
+            sizes = [Piece(size.text and self.overridden("EXTENT", [size])) for size in arguments[3:]]
+            arguments = arguments[:3] + sizes
         if name == "INDIRECT" and arguments:
             if arguments[1:] and arguments[1].text.upper() not in ("TRUE", "TRUE()", "1"):
                 self.doubt("INDIRECT of an R1C1 address")
-            return _native(name, [Piece(self.overridden("A1", arguments[:1])), *arguments[1:]])
+            address = self.overridden("A1", arguments[:1])
+            return f"IF(ISERROR({address}),{address},INDIRECT({arguments[0].text}))"
         return _native(name, arguments if name == "IF" else self._one_value_each(name, arguments))
 
     def _index(self, arguments: list[Piece], maps: bool) -> str:
@@ -124,18 +147,22 @@ class Router:
     def _lookup(self, name: str, arguments: list[Piece]) -> str:
         key, table = arguments[:2]
         in_python = self.overridden(name, arguments)
-        if not table.area or table.area.size <= _SMALL_RANGE:
+        if not table.area or table.area.size == 1:
             return in_python
         options = [piece.text.upper() for piece in arguments[{"MATCH": 2, "XMATCH": 2, "XLOOKUP": 4}.get(name, 3) :]]
         is_exact = options in (["0"], ["FALSE"], ["FALSE()"])
         if name not in ("VLOOKUP", "HLOOKUP") and not _is_line(table):
+            return in_python
+        if table.area.size <= _SMALL_RANGE and (is_exact or name.startswith("X")):
             return in_python
         in_engine = _native(name, arguments)
         if name in ("XLOOKUP", "XMATCH"):
             is_exact = options in ([], ["0"]) and all(piece.text for piece in arguments)
             return f"IF({self._is_plain_key(key)},{in_engine},{in_python})" if is_exact else in_python
         if is_exact:
-            return _native(name, [Piece(self.overridden("KEY", [key])), *arguments[1:]])
+            # An error in the key would end the whole formula, even under ISNA.
+            lookup = _native(name, [Piece("srel_key"), *arguments[1:]])
+            return f"LET(srel_key,{self.overridden('KEY', [key])},IF(ISERROR(srel_key),srel_key,{lookup}))"
         if options not in ([], ["1"], ["TRUE"], ["TRUE()"]):
             return in_python
         # The engine gives #N/A for data that is not sorted, where Excel searches it all the same.
@@ -161,9 +188,7 @@ class Router:
         return f"IF(AND({','.join(tests)}),{_native(name, arguments)},{in_python})"
 
     def _check_subtotal(self, arguments: list[Piece]) -> None:
-        if not arguments or (read_number(arguments[0].text) or 0) % 100 not in (1, 2, 3, 4, 5, 9):
-            self.doubt("SUBTOTAL of anything but a sum, count, mean or extreme")
-        for _, _, area, sheet in arguments[1:]:
+        for _, _, area, sheet in arguments:
             if not area or not sheet:
                 self.doubt("SUBTOTAL of a computed range")
             elif _HIDDEN_ROW.search(sheet.xml):
@@ -171,11 +196,13 @@ class Router:
             elif _may_hold_subtotal(sheet, area):
                 self.doubt("SUBTOTAL of cells that may be subtotals")
 
-    def _for_python(self, piece: Piece) -> str:
+    def _bounded(self, piece: Piece) -> str:
         """The engine cuts whole columns short, each at its own last cell. They must stay of one height."""
         text, _, area, sheet = piece
-        if not area or not sheet or area.height < LAST_ROW or area.width == LAST_COLUMN:
-            return text or f'"{OMITTED}"'
+        if not area or not sheet or (area.height == LAST_ROW) == (area.width == LAST_COLUMN):
+            return text
+        if area.width == LAST_COLUMN:
+            return re.sub(r"(\$?\d+):(\$?\d+)$", r"$A\1:$XFD\2", text)
         last_row = re.compile(rb'<row r="(\d+)"').match(sheet.xml, max(sheet.xml.rfind(b'<row r="'), 0))
         spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
         bottom = min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)
@@ -185,6 +212,22 @@ class Router:
 
 def _native(name: str, arguments: list[Piece]) -> str:
     return f"{name}({','.join(piece.text for piece in arguments)})"
+
+
+def _is_formatted_number(text: str) -> bool:
+    return text.startswith('"') and read_number(text[1:-1]) is None and may_be_formatted_number(text)
+
+
+def _holds_for_blank(sign: str, right: str) -> bool:
+    return sign in ("=", "<=", ">=") if right in ('""', "0") else sign in ("<>", "<", "<=")
+
+
+def _row_or_column(name: str, cells: Piece, in_array: bool) -> Piece:
+    text, gives_array = f"{name}({cells.text})", in_array and cells.may_be_array
+    if gives_array:  # the engine gives the first alone
+        size = f"ROWS({cells.text}),1" if name == "ROW" else f"1,COLUMNS({cells.text})"
+        text = f"SEQUENCE({size},{text})"
+    return Piece(text if cells.area else f"IF(ISREF({cells.text}),{text},{cells.text})", gives_array)
 
 
 def _may_hold_subtotal(sheet: Sheet, area: Area) -> bool:

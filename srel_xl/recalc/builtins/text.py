@@ -93,6 +93,13 @@ def _value(value: Value) -> float:
     return to_number(value)
 
 
+def _character(code: int) -> str:
+    require(1 <= code <= 255, VALUE)
+    if code > 127:
+        raise DoubtError("of a code that depends on the system")
+    return chr(code)
+
+
 def _upper(text: str) -> str:
     return "".join(letter if len(letter.upper()) > 1 else letter.upper() for letter in text)
 
@@ -101,6 +108,7 @@ OVERRIDES = {
     "CONCATENATE": Override(lambda *texts: "".join(texts), "|t"),
     "CONCAT": Override(lambda *ranges: _join([[""]], True, *ranges), "|G"),
     "TEXTJOIN": Override(_join, "gb|g"),
+    "CHAR": Override(_character, "i"),
     "EXACT": Override(lambda left, right: left == right, "tt"),
     "LEN": Override(lambda text: len(_counted(text)), "t"),
     "LEFT": Override(lambda text, count=1.0: _mid(text, 1, count), "tn"),

@@ -4,19 +4,24 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from srel_xl.core.arrays import Entry, Table
+from srel_xl.core.arrays import Entry, Table, floats
 from srel_xl.core.comparison import Fitter
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.fitting import fit
+from srel_xl.core.forecast import Forecast
 from srel_xl.core.models import model_named
 
 MOST_STEPS = 100
+FORECAST = "forecast"
+"""Stands for the combined forecast among the models' ids."""
 Predictor: TypeAlias = Callable[[FailureData, float], float]
 """From what was known, and a horizon, to the further failures expected."""
 
 
 def predictor(name: str, fitter: Fitter = fit) -> Predictor:
+    if name == FORECAST:
+        return lambda known, horizon: float(Forecast(known).expected(floats([horizon]))[0])
     model = model_named(name).id
     return lambda known, horizon: float(fitter(model, known).further(horizon))
 

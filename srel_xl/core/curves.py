@@ -1,6 +1,5 @@
 """Growth curves: a model with its parameters filled in."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -54,14 +53,31 @@ class Curve(ABC):
         return (0.0,)
 
     def loglik(self, data: FailureData) -> float:
-        expected = float(self.increase(floats(0.0), floats(data.end)))
+        return float(self.logliks(data))
+
+    def logliks(self, data: FailureData) -> Floats:
+        """One for each row, if the parameters are columns."""
+        expected = self.increase(floats([0.0]), floats([data.end]))[..., 0]
         if data.counts is None:
-            return float(self.log_intensity(data.times).sum()) - expected
+            return floats(self.log_intensity(data.times).sum(axis=-1) - expected)
         seen = data.counts > 0
-        counts = data.counts[seen]
-        sizes, repeats = np.unique(counts, return_counts=True)
-        log_factorials = sum(math.lgamma(size + 1) * times for size, times in zip(sizes, repeats, strict=True))
-        return float(counts @ self.log_increase(data.starts[seen], data.times[seen]) - log_factorials) - expected
+        logs = self.log_increase(data.starts[seen], data.times[seen])
+        return floats(logs @ data.counts[seen] - data.log_factorials - expected)
+
+    def log_density(self, t: Floats, wait: Floats) -> Floats:
+        """Of the wait from `t` to the next failure."""
+        return self.log_intensity(t + wait) - self.increase(t, t + wait)
+
+    def exposure(self, data: FailureData) -> Floats:
+        """The failures that were to be expected by each failure's time, and by the end. Its steps are exponential."""
+        return self.increase(floats(0.0), np.append(data.times, data.end))
+
+    def simulate(self, rng: np.random.Generator, failures: int, end: float, ends_at_a_failure: bool) -> FailureData:
+        """Failure times under this curve, given how many came."""
+        grid = end * np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-14, 1, 400))
+        means = self.increase(floats(0.0), grid)
+        times = np.interp(np.sort(rng.uniform(0, means[-1], failures - ends_at_a_failure)), means, grid)
+        return FailureData(np.append(times, [end] * ends_at_a_failure), None, end)
 
     def squared_error(self, data: FailureData) -> float:
         return float(np.square(data.cumulative - self.mean(data.times)).sum())
@@ -100,8 +116,7 @@ class ScaledCurve(Curve):
         return np.exp(self.shape.log_hazard(t)) if self.shape.bounded else super().hazard(t)
 
     def log_increase(self, start: Floats, stop: Floats) -> Floats:
-        edges = np.stack(np.broadcast_arrays(start, stop), axis=-1)
-        return floats(np.log(self.a) + self.shape.log_steps(edges)[..., 0])
+        return floats(np.log(self.a) + self.shape.log_between(start, stop))
 
     def increase(self, start: Floats, stop: Floats) -> Floats:
         return np.exp(self.log_increase(start, stop))

@@ -79,6 +79,12 @@ class FailureData:
     def failures(self) -> int:
         return len(self.times) if self.counts is None else int(self.counts.sum())
 
+    @cached_property
+    def log_factorials(self) -> float:
+        """Σ ln(count!), the constant in the likelihood of counts."""
+        sizes, repeats = np.unique(() if self.counts is None else self.counts, return_counts=True)
+        return float(sum(math.lgamma(size + 1) * times for size, times in zip(sizes, repeats, strict=True)))
+
     @property
     def cumulative(self) -> Floats:
         """The number of failures so far, at each of `times`."""

@@ -112,7 +112,9 @@ class Fit:
         targets, now = floats(intensity), float(self._time(None))
         if not np.all(targets > 0):
             raise DomainError("the target intensity must be above 0")
-        solve = np.vectorize(lambda target: outlook.time_to_intensity(self.curve, now, target), otypes=[float])
+        solve = np.vectorize(
+            lambda target: outlook.time_to_rate(self.curve, now, target, self.curve.intensity), otypes=[float]
+        )
         return _evaluated(solve, targets)
 
     def failures_to(self, intensity: ArrayLike) -> Any:

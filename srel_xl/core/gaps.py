@@ -18,6 +18,7 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.model import Estimate, Model
 from srel_xl.core.sample import Method
 from srel_xl.core.search import Axis
+from srel_xl.core.shapes import Values
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class GapCurve(Curve):
     future: Curve
     """Its time counts from the end of testing."""
     test_end: float
-    gap_loglik: Callable[[Floats, float], float]
-    """Of the gaps and the failure-free tail."""
+    rate_after: Callable[[Floats], Floats]
+    """The hazard at the start of a gap, from the number of failures before it."""
     scatter: float = 0.0
     """The squared coefficient of variation of a gap's rate, which is 0 when the rate is known."""
 
@@ -60,8 +61,11 @@ class GapCurve(Curve):
 
     def reliability(self, t: Floats, mission: Floats) -> Floats:
         """While nothing fails, nothing is repaired, so the rate stays as it is at `t`."""
-        exposure = self.intensity(t) * mission
-        return floats(np.exp(-np.log1p(self.scatter * exposure) / self.scatter if self.scatter else -exposure))
+        return np.exp(-cumulative_hazard(self.scatter, self.intensity(t) * mission))
+
+    def log_density(self, t: Floats, wait: Floats) -> Floats:
+        rate = self.intensity(t)
+        return floats(np.log(rate) - (1 + self.scatter) * cumulative_hazard(self.scatter, rate * wait))
 
     def failure_after(self, t: Floats, mission: Floats) -> Floats:
         return self.reliability(t, mission) * (self.intensity(t) > 0)
@@ -69,18 +73,35 @@ class GapCurve(Curve):
     def peaks(self) -> Sequence[float]:
         return self.past.peaks()
 
-    def loglik(self, data: FailureData) -> float:
-        return self.gap_loglik(data.gaps, data.tail)
+    def logliks(self, data: FailureData) -> Floats:
+        return gap_loglik(
+            self.scatter, self.rate_after(np.arange(data.failures + 1.0)), np.append(data.gaps, data.tail)
+        )
+
+    def exposure(self, data: FailureData) -> Floats:
+        rates = self.rate_after(np.arange(data.failures + 1.0))
+        return np.cumsum(cumulative_hazard(self.scatter, rates * np.append(data.gaps, data.tail)))
+
+    def simulate(self, rng: np.random.Generator, failures: int, end: float, ends_at_a_failure: bool) -> FailureData:
+        """As many failures, and a quiet time that falls short of the next. The test's length is not kept."""
+        draws = rng.exponential(size=failures + 1)
+        draws[-1] *= not ends_at_a_failure
+        waits = (np.expm1(self.scatter * draws) / self.scatter if self.scatter else draws) / self.rate_after(
+            np.arange(failures + 1.0)
+        )
+        times = np.cumsum(np.where(np.isfinite(waits), waits, 0))
+        return FailureData(times[:-1], None, float(times[-1]))
 
 
-def exponential_gaps(hazard_after: Callable[[Floats], Floats]) -> Callable[[Floats, float], float]:
-    """The log-likelihood of gaps whose hazard depends only on the number of failures before them."""
+def cumulative_hazard(scatter: Values, rate_times_wait: Floats) -> Floats:
+    """Of a gap whose rate is gamma distributed, which makes it Pareto; without scatter, exponential."""
+    return floats(np.log1p(scatter * rate_times_wait) / scatter) if np.all(scatter) else rate_times_wait
 
-    def loglik(gaps: Floats, tail: float) -> float:
-        hazards = hazard_after(np.arange(len(gaps) + 1.0))
-        return float(np.log(hazards[:-1]).sum() - hazards @ np.append(gaps, tail))
 
-    return loglik
+def gap_loglik(scatter: Values, rates: Floats, waits: Floats) -> Floats:
+    """Along the last axis, whose last wait is the failure-free tail."""
+    hazards = cumulative_hazard(scatter, rates * waits)
+    return floats((np.log(rates) - scatter * hazards)[..., :-1].sum(axis=-1) - hazards.sum(axis=-1))
 
 
 class ExponentialGapModel(Model):

@@ -35,6 +35,8 @@ class Parameter(NamedTuple):
     above: float = 0.0
     below: float = math.inf
     may_be_zero: bool = False
+    counts_failures: bool = False
+    """Whether it is at least the number of failures seen."""
 
     def check(self, value: float, name: str) -> None:
         if not (self.above < value < self.below or (self.may_be_zero and value == 0)):
@@ -74,6 +76,10 @@ class Model(ABC):
     phased: ClassVar[bool] = False
     """Whether `parameters` repeat, numbered, for any number of phases."""
     has_own_unit: ClassVar[bool] = False
+    has_bounds: ClassVar[bool] = True
+    """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
+    broadcasts: ClassVar[bool] = False
+    """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
     nests: ClassVar[tuple[str, ...]] = ()
     options: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
@@ -127,6 +133,7 @@ class Model(ABC):
 class ShapeModel(Model):
     """A Poisson process with m(t) = a·F(t), fitted by a search over the coordinates of F."""
 
+    broadcasts = True
     allows_time_zero: ClassVar[bool] = False
     """Whether the intensity at time 0 is finite and above 0 for all parameters."""
     tries: ClassVar[int] = 3

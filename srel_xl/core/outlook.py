@@ -1,6 +1,7 @@
 """What a curve says about the future, where no closed form serves every model."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -21,11 +22,16 @@ def _time_scale(curve: Curve, t: float) -> float:
     return float(times[np.argmax(curve.mean(times) >= min(1, (curve.total or 2) / 2))])
 
 
-def time_to_intensity(curve: Curve, t: float, target: float) -> float:
-    """The further time from `t` after which the intensity stays at or below `target`."""
+def ladder(curve: Curve, t: float) -> Floats:
+    """Waits from `t`, from 0 up, so close that the curve turns at most once between two."""
     later_peaks = [peak - t for peak in curve.peaks() if t < peak < math.inf]
-    waits = np.sort(np.append(_time_scale(curve, t) * _LADDER, later_peaks))
-    too_high = np.flatnonzero(~(curve.intensity(t + waits) <= target))
+    return np.sort(np.append(_time_scale(curve, t) * _LADDER, later_peaks))
+
+
+def time_to_rate(curve: Curve, t: float, target: float, rate: Callable[[Floats], Floats]) -> float:
+    """The further time from `t` after which `rate`, the intensity or an average of it, stays at or below `target`."""
+    waits = ladder(curve, t)
+    too_high = np.flatnonzero(~(rate(t + waits) <= target))
     if len(too_high) == 0:
         return 0.0
     last = too_high[-1]
@@ -36,7 +42,7 @@ def time_to_intensity(curve: Curve, t: float, target: float) -> float:
         )
 
     def excess(wait: float) -> float:
-        return min(float(curve.intensity(floats(t + wait))) / target, 1e300) - 1
+        return min(float(rate(floats(t + wait))) / target, 1e300) - 1
 
     return root(excess, waits[last], waits[last + 1])
 

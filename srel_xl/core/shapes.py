@@ -6,6 +6,7 @@ Most are distributions, and serve as laws of a lifetime too. Parameters may be a
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
@@ -69,15 +70,21 @@ class Shape(ABC):
         """When the density is highest."""
         return 0.0
 
+    def log_between(self, start: Floats, stop: Floats) -> Floats:
+        """ln(F(stop) − F(start))"""
+        return self._log_mass(lambda function: (function(start), function(stop)))
+
     def log_steps(self, edges: Floats) -> Floats:
-        """ln(F(later) − F(earlier)) for neighbours along the last axis, from whichever tail is smaller."""
-        below = self.log_cdf(edges)
-        from_below = _log_difference(below[..., 1:], below[..., :-1])
-        late = below[..., :-1] > -0.01
-        if not (self.bounded and late.any()):
+        """The same between neighbours along the last axis, with each edge evaluated once."""
+        return self._log_mass(lambda function: ((logs := function(edges))[..., :-1], logs[..., 1:]))
+
+    def _log_mass(self, at_both_ends: Callable[[Callable[[Floats], Floats]], tuple[Floats, Floats]]) -> Floats:
+        """From whichever tail is the smaller."""
+        earlier, later = at_both_ends(self.log_cdf)
+        from_below = _log_difference(later, earlier)
+        if not (self.bounded and (late := earlier > -0.01).any()):
             return from_below
-        above = self.log_sf(edges)
-        return np.where(late, _log_difference(above[..., :-1], above[..., 1:]), from_below)
+        return np.where(late, _log_difference(*at_both_ends(self.log_sf)), from_below)
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,11 @@ class _Row(NamedTuple):
     cells: list[Cell]
 
 
-def read_failures(grid: Grid, kind: str | None = None, test_end: float | None = None) -> FailureData:
+def read_failures(
+    grid: Grid, kind: str | None = None, test_end: float | None = None, *, may_be_empty: bool = False
+) -> FailureData:
+    if may_be_empty and test_end and all(is_blank(cell) for row in grid for cell in row):
+        return FailureData.from_times([], test_end)
     return read_failures_and_kind(grid, kind, test_end)[0]
 
 

@@ -3,6 +3,7 @@
 import enum
 import inspect
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -145,7 +146,7 @@ class Function:
                 for a, column in zip(ranges, zip(*batch.values(), strict=True), strict=True)
             }
             answers = to_grid(self.body(**fixed, **values))
-            for index, (answer,) in zip(batch, answers, strict=True):
+            for index, (answer,) in zip(batch, answers * len(batch) if is_single(answers) else answers, strict=True):
                 results[index] = answer
                 if answer is ExcelError.NUM:
                     reasons.append(_NOT_FINITE)
@@ -158,8 +159,12 @@ class Function:
                 except SrelError as problem:
                     fail(index, problem)
 
-        vectorised = all(argument.takes is Takes.EACH for argument in ranges)
-        for batch in [readable] if vectorised and readable else ({i: row} for i, row in readable.items()):
+        # One call serves all the cells that differ only in arguments that the function takes as arrays.
+        singles = [place for place, argument in enumerate(ranges) if argument.takes is Takes.ONE]
+        batches: defaultdict[tuple[object, ...], dict[int, list[object]]] = defaultdict(dict)
+        for index, row in readable.items():
+            batches[tuple(row[place] for place in singles)][index] = row
+        for batch in batches.values():
             try:
                 run(batch)
             except (SrelError, ArithmeticError) as problem:

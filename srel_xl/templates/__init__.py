@@ -16,6 +16,7 @@ TEMPLATES = {
     "rayleigh_phases": "Latent defects from the defects found in each phase; Putnam's curve; static models",
     "geometric_rates": "Wagner's model, and how well it and four others foretell Musa's system 1",
     "bayesian": "From prior to posterior intensity, and the Littlewood-Verrall model",
+    "demonstration": "Musa's reliability demonstration chart: accept, continue or reject",
     "self_test": "Runs every function's example, and shows whether an installation works",
 }
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
+from srel_xl.recalc.addresses import LAST_ROW
 from srel_xl.templates import charts, look
 from srel_xl.templates.look import Style
 from srel_xl.templates.rules import Rule
@@ -175,14 +176,26 @@ class Page:
         return self.inputs(self._labelled(place, label), name, [value], rule, number_format)
 
     def inputs(
-        self, place: str | Cells, name: str, values: Sequence[Value], rule: Rule, number_format: str = look.GENERAL
+        self,
+        place: str | Cells,
+        name: str,
+        values: Sequence[Value],
+        rule: Rule,
+        number_format: str = look.GENERAL,
+        *,
+        endless: bool = False,
     ) -> Cells:
-        """Marked, named and validated cells, filled row by row as far as `values` go."""
+        """Marked, named and validated cells, filled row by row as far as `values` go.
+
+        If `endless`, the name and the rule go on to the last row of the sheet.
+        """
         cells = self.at(place)
         style = self.book.format(look.INPUT, num_format=number_format)
         for index, (row, column) in enumerate(cells.places()):
             value = values[index] if index < len(values) else None
             self._put(row, column, Text(value) if isinstance(value, str) else value, style)
+        if endless:
+            cells = cells._replace(bottom=LAST_ROW - 1)
         self.sheet.data_validation(*cells.corners, dict(rule))
         return self._named(name, cells)
 

@@ -25,11 +25,14 @@ def data_page(
     kind: str,
     unit: str,
     kinds: Sequence[str] = ALL_KINDS,
+    *,
+    any_length: bool = False,
 ) -> Page:
     """A sheet with one column for failure data, its settings and its check."""
-    page = book.page("Data", "Failure data", f"Up to {MOST_ROWS:,} rows. Yellow cells are yours to change.")
+    limit = "Any number of rows: go on below the yellow cells" if any_length else f"Up to {MOST_ROWS:,} rows"
+    page = book.page("Data", "Failure data", f"{limit}. Yellow cells are yours to change.")
     page.header("B4", "Failure data")
-    page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE)
+    page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, endless=any_length)
     data_settings(page, kind, unit, None, kinds)
     return page
 

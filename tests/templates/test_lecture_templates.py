@@ -95,12 +95,12 @@ def test_rayleigh_phases():
         Phase_defects=exact.tolist(),
         Method="ml",
         Attributes=[cell for x in range(1, 6) for cell in (x, None, None)],
-        Outcomes=[3, 5, 7, 9, 11],
+        Outcomes=[4, 4, 7, 8, 12],
     )
     assert flat(book, "Rayleigh") == pytest.approx([100, 2, 100 * math.exp(-2)])
     assert [y for _, y in chart_points(package, "Defects by phase")["Rayleigh curve"][:4]] == pytest.approx(exact)
     assert named(book, "Predicted") == pytest.approx(2 * 250 + 1)
-    assert chart_points(package, "Fitted against actual")["Projects"][-1] == pytest.approx((11, 11))
+    assert chart_points(package, "Fitted against actual")["Projects"][-1] == pytest.approx((12, 11))
 
 
 def test_geometric_rates():
@@ -130,3 +130,22 @@ def test_bayesian():
     quiet = chart_points(package, "The same growth between repairs")["Reliability"]
     assert quiet[0][1] == pytest.approx(named(book, "Growth_reliability"))
     assert quiet == sorted(quiet, key=lambda point: point[1])
+
+
+def test_demonstration():
+    book, package = template("demonstration")
+    assert flat(book, "Decision")[0] == "accept"
+    assert chart_points(package, "The demonstration chart")["Accept below this line"][0] == pytest.approx(
+        (100 * math.log(9), 0)
+    )
+
+    def with_data(rows, **others):
+        result, _ = recalculate_bytes(package, inputs={"Failure_data": rows, **others})
+        return flat(saved(result), "Decision"), chart_points(result, "The demonstration chart")
+
+    decision, chart = with_data([[hour] for hour in range(1, 5001)])
+    assert decision[:2] == ["reject", 4]
+    assert chart["Failures"][-1] == (5000, 5000)
+    decision, chart = with_data([[None]], Test_end=[[100]])
+    assert decision == ["continue", 100, "continue", pytest.approx(100 * math.log(9) - 100)]
+    assert chart["Now"] == [(100, 0)]

@@ -43,6 +43,7 @@ class GeneralizedGamma(ShapeModel):
     parameters = (TOTAL, Parameter("b", "rate"), Parameter("k", "shape"), Parameter("q", "power of time"))
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     nests = ("gamma", "weibull")
+    has_bounds = False
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b, k, q = values

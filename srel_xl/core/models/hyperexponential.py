@@ -34,6 +34,7 @@ class Hyperexponential(Model):
         Parameter("b2", "rate at which each of those is found"),
     )
     nests = ("go",)
+    has_bounds = False
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return SumCurve([_CLASS.curve(values[:2], history), _CLASS.curve(values[2:], history)])

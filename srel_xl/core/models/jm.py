@@ -8,7 +8,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.curves import Curve, ScaledCurve
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.gaps import ExponentialGapModel, GapCurve, exponential_gaps
+from srel_xl.core.gaps import ExponentialGapModel, GapCurve
 from srel_xl.core.model import History, Parameter
 from srel_xl.core.models.go import GoelOkumoto
 from srel_xl.core.sample import END, Method, Squares
@@ -35,12 +35,12 @@ class JelinskiMoranda(ExponentialGapModel):
 
     id = "jm"
     title = "Jelinski-Moranda"
-    parameters = (Parameter("N", "faults at the start"), Parameter("phi", "hazard of each fault"))
+    parameters = (Parameter("N", "faults at the start", counts_failures=True), Parameter("phi", "hazard of each fault"))
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         total, phi = values
-        past, future = (ScaledCurve(left, Exponential(phi)) for left in (total, total - history.failures))
-        return GapCurve(past, future, history.test_end, exponential_gaps(lambda seen: phi * (total - seen)))
+        past, future = (ScaledCurve(left, Exponential(phi)) for left in (total, max(total - history.failures, 0)))
+        return GapCurve(past, future, history.test_end, lambda seen: phi * np.maximum(total - seen, 0))
 
     def check(self, values: Sequence[float], history: History) -> None:
         super().check(values, history)

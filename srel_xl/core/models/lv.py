@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from srel_xl.core import search
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats
 from srel_xl.core.curves import Curve
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.gaps import GapCurve
+from srel_xl.core.gaps import GapCurve, gap_loglik
 from srel_xl.core.model import Estimate, History, Model, Parameter
 from srel_xl.core.pareto_gaps import ParetoGapCurve
 from srel_xl.core.sample import END, Method, Squares
@@ -18,9 +18,6 @@ from srel_xl.core.search import (
     ALL_AT_THE_START,
     ZERO_RATE,
     Axis,
-)
-from srel_xl.core.shapes import (
-    Values,
 )
 
 _NO_SCATTER = (
@@ -63,12 +60,11 @@ class LittlewoodVerrall(Model):
         waited = max(history.test_end - history.extras.get("last_failure", history.test_end), 0)
         past = ParetoGapCurve(alpha, beta0, beta1, self.power)
 
-        def loglik(gaps: Floats, tail: float) -> float:
-            psi = beta0 + beta1 * np.arange(1.0, len(gaps) + 2) ** self.power
-            return float(_loglik(1 / alpha, psi / alpha, np.append(gaps, tail)))
+        def rate_after(seen: Floats) -> Floats:
+            return alpha / (beta0 + beta1 * (seen + 1) ** self.power)
 
         future = replace(past, failures=history.failures, waited=waited)
-        return GapCurve(past, future, history.test_end, loglik, scatter=1 / alpha)
+        return GapCurve(past, future, history.test_end, rate_after, scatter=1 / alpha)
 
     def check(self, values: Sequence[float], history: History) -> None:
         super().check(values, history)
@@ -85,7 +81,9 @@ class LittlewoodVerrall(Model):
         # The coordinates: ln(ψ/α) of the first gap and of the next to come, in mean gaps, and ln(1 + 1/α).
         def likelihood(points: Floats) -> Floats:
             first, last, z = points.T[..., np.newaxis]
-            return _loglik(np.expm1(z), np.exp(first) * (1 - progress) + np.exp(last) * progress, waits) / count
+            return (
+                gap_loglik(np.expm1(z), 1 / (np.exp(first) * (1 - progress) + np.exp(last) * progress), waits) / count
+            )
 
         def betas(points: Floats, alpha: float) -> tuple[Floats, Floats]:
             first, last = alpha * unit * np.exp(points.T[:2, ..., np.newaxis])
@@ -130,9 +128,3 @@ class LittlewoodVerrallQuadratic(LittlewoodVerrall):
     id = "lv_quadratic"
     title = "Littlewood-Verrall quadratic"
     power = 2
-
-
-def _loglik(scatter: Values, scales: Floats, waits: Floats) -> Floats:
-    """In terms of 1/α and ψ/α, which stay finite as α grows. The last wait is the failure-free tail."""
-    logs = np.log1p(scatter * waits / scales)
-    return floats(-(logs / scatter).sum(axis=-1) - (logs + np.log(scales))[..., :-1].sum(axis=-1))

@@ -7,7 +7,7 @@ import numpy as np
 from srel_xl.core.arrays import Floats
 from srel_xl.core.curves import Curve
 from srel_xl.core.data import FailureData
-from srel_xl.core.gaps import ExponentialGapModel, GapCurve, exponential_gaps
+from srel_xl.core.gaps import ExponentialGapModel, GapCurve
 from srel_xl.core.model import History, Parameter
 from srel_xl.core.models.musa_okumoto import MusaOkumoto
 from srel_xl.core.musa import LogarithmicPoisson
@@ -48,7 +48,7 @@ class Moranda(ExponentialGapModel):
         first, theta = values[0], -math.log(values[1])
         now = float(first * np.exp(-theta * history.failures))
         past, future = (LogarithmicPoisson(hazard, theta).curve for hazard in (first, now))
-        return GapCurve(past, future, history.test_end, exponential_gaps(lambda seen: first * np.exp(-theta * seen)))
+        return GapCurve(past, future, history.test_end, lambda seen: first * np.exp(-theta * seen))
 
     def axis(self) -> Axis:
         """How far the log of the hazard falls over all the failures."""

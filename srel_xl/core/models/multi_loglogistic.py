@@ -39,6 +39,7 @@ class MultiLogLogistic(Model):
     parameters = _PHASE.parameters
     intensity_shape = IntensityShape.REPEATED
     phased = True
+    has_bounds = False
     nests = ("loglogistic",)
     options = ("phases",)
     extras = ("unfinished_phases",)

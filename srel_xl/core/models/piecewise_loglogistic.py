@@ -89,6 +89,7 @@ class PiecewiseLogLogistic(Model):
     parameters = (*_LAST_PHASE.parameters, Parameter("end", "when the phase ends"))
     intensity_shape = IntensityShape.REPEATED
     phased = True
+    has_bounds = False
     options = ("phase_ends",)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:

@@ -1,0 +1,83 @@
+"""Which model to believe."""
+
+from typing import Annotated, Any
+
+from srel_xl.core import backtest, goodness, prequential
+from srel_xl.core.arrays import Table
+from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
+from srel_xl.formulas.fit_range import cached_fit
+from srel_xl.formulas.function import Topic, one
+from srel_xl.formulas.readers import count, one_of
+from srel_xl.formulas.topics.models import ModelId, ModelIds
+
+TOPIC = Topic("Choosing a model")
+_USUAL_MODELS = ["go", "delayed_s", "musa_okumoto"]
+
+Start = Annotated[int | None, one(count, "How many rows are seen before the first prediction. The default is half.")]
+
+
+@TOPIC.function('=INDEX(SRGM_BACKTEST(WEEKLY,"counts",,"go",2),2,3)', 44, spills=True)
+def srgm_backtest(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    models: ModelIds = None,
+    steps: Annotated[int, one(count, "How many even cuts of the test to make, up to 100. The default is 10.")] = 10,
+) -> Table:
+    """Refits models to the early part of the data, and shows how far each missed the final number of failures.
+
+    The columns are share, time and failures at the cut, then each model's relative error, which is empty where it
+    had no estimate. The id forecast means SRGM_FORECAST. The default is that, go, delayed_s and musa_okumoto.
+    """
+    chosen = models or [backtest.FORECAST, *_USUAL_MODELS]
+    return backtest.backtest(read_failures(data, kind, test_end), chosen, steps, cached_fit)
+
+
+@TOPIC.function('=INDEX(SRGM_PREQUENTIAL(NTDS_TIMES,,"duane"),2,6)', 13, spills=True)
+def srgm_prequential(data: Data, kind: Kind = None, models: ModelIds = None, start: Start = None) -> Table:
+    """Ranks models by how well each predicted every next failure or period from those before it.
+
+    The columns are model, loglik, behind (the log of the prequential likelihood ratio to the best), u_distance
+    (bias), y_distance (a trend in the errors), predictions, and no_estimate: how often the model had none, and
+    the average rate so far stood in. The default models are go, delayed_s and musa_okumoto.
+    """
+    return prequential.compare_predictions(models or _USUAL_MODELS, read_failures(data, kind), start)
+
+
+@TOPIC.function('=ROWS(SRGM_UPLOT("go",NTDS_TIMES))', 14, spills=True)
+def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = None) -> Table:
+    """The u-plot of a model's predictions one step ahead: u, share.
+
+    Plot share against u. For times, points above the diagonal mean that failures came sooner than the model said,
+    so it is optimistic. For counts it is the other way round.
+    """
+    return prequential.against_uniform("u", prequential.predict_each(model, read_failures(data, kind), start).u)
+
+
+@TOPIC.function('=ROWS(SRGM_YPLOT("go",NTDS_TIMES))', 13, spills=True)
+def srgm_yplot(model: ModelId, data: Data, kind: Kind = None, start: Start = None) -> Table:
+    """The y-plot of the same predictions: y, share. Points off the diagonal mean that the errors have a trend."""
+    return prequential.against_uniform("y", prequential.predict_each(model, read_failures(data, kind), start).y)
+
+
+@TOPIC.function('=SRGM_GOF("go",NTDS_TIMES,,"statistic")', 0.2044033, spills=True)
+def srgm_gof(
+    model: ModelId,
+    data: Data,
+    kind: Kind = None,
+    item: Annotated[
+        str | None,
+        one(
+            one_of(*goodness.Goodness._fields), '"test", "statistic", "p" or "replicates". Left out, the table spills.'
+        ),
+    ] = None,
+    test_end: TestEnd = None,
+    replicates: Annotated[int, one(count, "How many data sets to simulate. The default is 199.")] = 199,
+) -> Any:
+    """Tests a model's fit: Kolmogorov-Smirnov for times, and chi-square for counts. A p below 0.05 speaks against it.
+
+    The p-value allows for the fitted parameters: it comes from fitting simulated data, with a fixed seed.
+    """
+    failures = read_failures(data, kind, test_end)
+    rows = goodness.goodness_of_fit(cached_fit(model, failures), failures, replicates)._asdict()
+    return rows[item] if item else list(rows.items())

@@ -106,7 +106,7 @@ class Rewriter:
         if any(node.text in (":", " ", ",", "@") for node in nodes):
             inner = context._replace(wants_one_value=False, needs_reference=True)
             text = "".join(self._node(node, inner).text for node in nodes)
-            return Piece(text, True) if nodes[0].text in ("@", "-", "+") else self._range(Piece(f"({text})"), context)
+            return Piece(text, True) if nodes[0].text in ("@", "-", "+") else self._range(_joined(text), context)
         if any(node.text in ("-", "%") for node in nodes):
             context = context._replace(wants_one_value=not context.in_array)
         pieces = [self._node(node, context) for node in nodes]
@@ -157,7 +157,7 @@ class Rewriter:
         if ends := re.fullmatch(r"([^:\[]+(?:\[.*\])?):([^:\[]+(?:\[.*\])?)", text):
             inner = context._replace(wants_one_value=False, needs_reference=True)
             joined = ":".join(f"({self._reference(end, inner).text})" for end in ends.groups())
-            return self._range(Piece(f"({joined})"), context)
+            return self._range(_joined(joined), context)
         name, bracket, specifier = text.partition("[")
         if table := self._table(name):
             self.depends_on_place |= "@" in specifier or "#this row" in specifier.casefold()
@@ -258,6 +258,11 @@ class Rewriter:
         holder = self._book.sheets.get(sheet.casefold())
         cells = holder and self._layout.get((holder.name, area.top, area.left))
         return f"{quoted(sheet)}!{cells.absolute}" if cells else "#REF!"
+
+
+def _joined(references: str) -> Piece:
+    """The engine cannot compute with a range such as A1:INDEX(…) until a function has resolved it."""
+    return Piece(f"INDEX(({references}),0,0)")
 
 
 def _not_too_long(piece: Piece) -> Piece:

@@ -22,8 +22,9 @@ OVERRIDES = {
     for module in (criteria, dates, descriptive, distributions, formats, logic, lookups, maths, regression, text)
     for name, override in module.OVERRIDES.items()
 }
-# Operators, and checks on what goes to the engine. No formula can call them.
+# Operators, short cuts, and checks on what goes to the engine. No formula can call them.
 _INTERNAL = {"ADD", "SUBTRACT", "EQ", "NE", "LT", "LE", "GT", "GE", "EXTENT", "KEY", "PLAIN", "SINGLE"}
+_INTERNAL |= {name for name in OVERRIDES if name.startswith("CELLS.")}
 
 # The kinds are those of an override, and p for an argument that may become the result, as a reference.
 KINDS = {name: override.kinds for name, override in OVERRIDES.items() if name not in _INTERNAL} | {

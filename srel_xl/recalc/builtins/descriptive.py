@@ -128,7 +128,15 @@ def _quantile(body: Callable[[list[float], float], float]) -> Override:
     return Override(lambda given, which: body(numbers(given), which), "rn")
 
 
+def _of_cells(body: Callable[[list[float]], float]) -> Override:
+    return Override(lambda *given: body([value for value in given if type(value) is float]), "|v")
+
+
 OVERRIDES = {
+    "CELLS.SUM": _of_cells(lambda values: sum(values, 0.0)),
+    "CELLS.AVERAGE": _of_cells(mean),
+    "CELLS.MAX": _of_cells(lambda values: max(values, default=0.0)),
+    "CELLS.MIN": _of_cells(lambda values: min(values, default=0.0)),
     **{name: _summary(body) for names, body in _SUMMARIES.items() for name in names.split()},
     **{name: _quantile(body) for names, body in _QUANTILES.items() for name in names.split()},
     "RANK": Override(_rank, "nrb"),

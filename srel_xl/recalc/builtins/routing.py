@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable
 from typing import NamedTuple
 
-from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, quoted, split_sheet
+from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, quoted, split_sheet
 from srel_xl.recalc.builtins.agreeing import KINDS, OVERRIDES
 from srel_xl.recalc.builtins.coercion import kind_at, may_be_formatted_number, read_number
 from srel_xl.recalc.builtins.dispatch import doubt_message
@@ -28,6 +28,10 @@ _TOTALS = {
 }
 _WITH_CRITERIA = {"COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"}
 _MAY_GIVE_ARRAY = {"FREQUENCY", "INDIRECT", "LET", "LINEST", "MMULT", "OFFSET", "TRANSPOSE", "TREND"}
+_SHORT_ROW = 12
+_OF_FEW_CELLS = {"AVERAGE", "MAX", "MIN", "SUM"}
+_PLAIN_NUMBER = re.compile(r"-?[\d.]+")
+_WITHIN_ROW = re.compile(r"(\$?)[A-Z]+(\d+):\1[A-Z]+\2")
 _PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
 _HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 _TOTALLING = re.compile(r"(?i)SUBTOTAL\(|AGGREGATE\(")
@@ -111,7 +115,7 @@ class Router:
             return self._lookup(name, arguments)
         if name == "INDEX" and len(arguments) > 1:
             return self._index(arguments, maps)
-        if name in ("IFERROR", "IFNA"):
+        if name in ("IFERROR", "IFNA") and arguments:
             maps = arguments[-1].may_be_array
         if name in _TRUE_OR_FALSE_FOR_ANY_ERROR and not maps and arguments and "(" in arguments[0].text:
             # Some of the engine's errors end the whole formula, unless IFERROR stops them.
@@ -126,6 +130,11 @@ class Router:
             self.doubt("SUBTOTAL with a computed function number")
         if name in ("IF", "SUMPRODUCT") and (maps or name != "IF"):
             return _native(name, [Piece(self._bounded(piece)) for piece in arguments])
+        if name in _OF_FEW_CELLS and 0 < len(arguments) <= _SHORT_ROW:
+            # The engine takes some 60 µs to set up one of these for each new reference; a callback takes 3.
+            cells = [cell for piece in arguments for cell in _cell_by_cell(piece)]
+            if all((cell.area and not cell.may_be_array) or _PLAIN_NUMBER.fullmatch(cell.text) for cell in cells):
+                return self.overridden(f"CELLS.{name}", cells)
         if name == "OFFSET":
             sizes = [Piece(size.text and self.overridden("EXTENT", [size])) for size in arguments[3:]]
             arguments = arguments[:3] + sizes
@@ -212,6 +221,15 @@ class Router:
 
 def _native(name: str, arguments: list[Piece]) -> str:
     return f"{name}({','.join(piece.text for piece in arguments)})"
+
+
+def _cell_by_cell(piece: Piece) -> list[Piece]:
+    """A short range within one row as its cells. It has the same shape in every copy of the formula."""
+    ends = _WITHIN_ROW.fullmatch(piece.text)
+    if not ends or not piece.area or piece.area.width > _SHORT_ROW:
+        return [piece]
+    columns = range(piece.area.left, piece.area.right + 1)
+    return [Piece(f"{ends[1]}{column_letters(column)}{ends[2]}", area=piece.area) for column in columns]
 
 
 def _is_formatted_number(text: str) -> bool:

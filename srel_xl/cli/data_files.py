@@ -1,49 +1,86 @@
-"""A user's data file as cells that a formula can refer to."""
+"""A user's data file as cells: for a formula to refer to, or to fill a range."""
 
+import contextlib
 import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import xlsxwriter
 
+from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
 from srel_xl.files import read_file
-from srel_xl.formulas.cells import Grid, transposed
-from srel_xl.importing.sheet import MOST_BYTES, is_workbook, read_sheets
+from srel_xl.formulas.cells import Grid, to_grid, transposed
+from srel_xl.importing.failures import Choices, Imported, read_failure_sheets
+from srel_xl.importing.sheet import MOST_BYTES, Sheet, is_workbook, read_sheets
+from srel_xl.importing.table import find_table
+from srel_xl.recalc.book import read_book
+from srel_xl.recalc.inputs import FromFile
+from srel_xl.recalc.package import Package
 
 
-def cells_for_formula(path: Path) -> tuple[bytes, dict[str, Grid]]:
-    """The file as a workbook and, for a text file, its columns by their headings."""
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
     try:
-        content = read_file(path, MOST_BYTES)
-        if is_workbook(content):
-            return content, {}
-        cells = read_sheets(path)[0].cells()
+        yield
     except SrelError as problem:
         raise DataError(f"{path}: {problem}") from None
-    names = {
-        re.sub(r"\W+", "_", heading).strip("_"): [[cell] for cell in column]
-        for heading, *column in transposed(cells)
-        if isinstance(heading, str) and heading[0].isalpha() and column
-    }
-    return _as_workbook(cells), names
+
+
+def cells_for_formula(path: Path, wants_failures: bool) -> tuple[bytes, dict[str, Grid]]:
+    """The file as a workbook, and further names: a text file's columns, and DATA and DATA_END if wanted."""
+    names: dict[str, Grid] = {}
+    with _naming(path):
+        content = read_file(path, MOST_BYTES)
+        sheets = read_sheets(path) if wants_failures or not is_workbook(content) else []
+        if not is_workbook(content):
+            content, table = _as_workbook(sheets[0].cells()), find_table(sheets[0], last_row="data")
+            for column, cells in zip(table.filled_columns, transposed(table.grid()), strict=True):
+                if table.headings[column][:1].isalpha():
+                    names[re.sub(r"\W+", "_", table.headings[column]).strip("_")] = to_grid(cells)
+        has_own = "DATA" in map(str.upper, names) or (None, "data") in read_book(Package(content)).names
+        if wants_failures and not has_own:
+            data = read_failure_sheets(sheets, Choices()).data
+            names |= {"DATA": [["T", "FC"] if data.grouped else ["FT"], *_rows(data)], "DATA_END": [[data.end]]}
+    return content, names
+
+
+def rows_for_range(path: Path) -> FromFile:
+    with _naming(path):
+        sheets = read_sheets(path)
+        imported = _declared_failures(sheets)
+        table = find_table(sheets[0], last_row=None if imported else "data").grid()
+    if imported is None:
+        return FromFile(table)
+    data = imported.data
+    kind = "counts" if data.grouped else "gaps" if imported.read_as == "gaps" else "times"
+    rows = to_grid(data.gaps) if kind == "gaps" else _rows(data)
+    return FromFile(table, rows, kind, data.end if data.tail else None)
+
+
+def _declared_failures(sheets: list[Sheet]) -> Imported | None:
+    """None for a file that is not failure data by its own account."""
+    try:
+        imported = read_failure_sheets(sheets, Choices())
+    except DataError:
+        if any(find_table(sheets[0], last_row="data").roles):
+            raise
+        return None
+    return imported if imported.declared else None
+
+
+def _rows(data: FailureData) -> Grid:
+    return (
+        to_grid(data.times) if data.counts is None else transposed(to_grid([data.times.tolist(), data.counts.tolist()]))
+    )
 
 
 def _as_workbook(cells: Grid) -> bytes:
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Data")
         for row, values in enumerate(cells):
             for column, cell in enumerate(values):
                 (sheet.write_string if isinstance(cell, str) else sheet.write)(row, column, cell)
     return file.getvalue()
-
-
-def rows_for_range(path: Path) -> Grid:
-    """The file's cells, less its header and its empty rows."""
-    try:
-        rows = [row for row in read_sheets(path)[0].cells() if any(cell is not None for cell in row)]
-    except SrelError as problem:
-        raise DataError(f"{path}: {problem}") from None
-    has_numbers = [any(isinstance(cell, float) for cell in row) for row in rows]
-    return rows[has_numbers.index(True) :] if any(has_numbers) else rows

@@ -3,12 +3,15 @@
 import difflib
 import itertools
 import json
+import re
 from pathlib import Path
 
 import click
 
 from srel_xl.cli.output import cell_text, plain, table_text
 from srel_xl.core.errors import DataError
+
+_DATA = re.compile(r"""(?<![\w'"!.])DATA(_END)?(?![\w'"!.(])""", re.IGNORECASE)
 
 
 @click.command("eval")
@@ -17,8 +20,8 @@ from srel_xl.core.errors import DataError
 def evaluate(formula: str, data: Path | None) -> None:
     """Print the value or the table of one formula.
 
-    With --data, refer to the file's cells as A2:A27 or by a column's heading. NTDS_GAPS, NTDS_TIMES and WEEKLY
-    are always there to try things on.
+    With --data, refer to the file's cells as A2:A27, or by a column's heading. DATA is its failure data as
+    `srel analyze` reads them, and DATA_END their test_end. NTDS_GAPS, NTDS_TIMES and WEEKLY are always there.
 
     \b
     srel eval '=MUSA_DELTA_TAU(20,120,20,10)'
@@ -29,7 +32,7 @@ def evaluate(formula: str, data: Path | None) -> None:
     from srel_xl.datasets import SAMPLE_RANGES
     from srel_xl.formulas.cells import ExcelError, to_grid
 
-    workbook, names = cells_for_formula(data) if data else (None, {})
+    workbook, names = cells_for_formula(data, bool(_DATA.search(formula))) if data else (None, {})
     taken = {name.upper() for name in names}
     names |= {name: to_grid(values) for name, values in SAMPLE_RANGES.items() if name not in taken}
     doubts: list[str] = []

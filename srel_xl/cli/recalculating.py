@@ -13,7 +13,7 @@ from srel_xl.core.errors import SrelError
 
 if TYPE_CHECKING:
     from srel_xl.recalc import Job, Options, Result
-    from srel_xl.recalc.inputs import Rows
+    from srel_xl.recalc.inputs import FromFile, Rows
 
 _SUFFIXES = (".xlsx", ".xlsm")
 _OLDER_SUFFIXES = (".xls", ".xlsb")
@@ -169,7 +169,7 @@ def _make_folders(work: Sequence["Job"]) -> None:
             raise SrelError(f"{folder}: cannot be made a folder ({problem.strerror}): name another with -o") from None
 
 
-def _setting(text: str) -> tuple[str, "Rows"]:
+def _setting(text: str) -> tuple[str, "Rows | FromFile"]:
     from srel_xl.formulas.readers import as_number
 
     # A quoted sheet name may hold an equals sign.

@@ -16,16 +16,21 @@ def demo() -> None:
     from srel_xl import templates
 
     workbook = templates.build("ntds")
-    # An earlier copy may hold the user's own data by now, so it is never replaced.
-    names = itertools.chain(["ntds.xlsx"], (f"ntds-{number}.xlsx" for number in itertools.count(2)))
-    path = next(
-        path for path in map(Path, names) if not path.exists() or (path.is_file() and path.read_bytes() == workbook)
-    )
+    path = free_path("ntds", ".xlsx", workbook)
     write_file(path, workbook)
     click.echo("26 failures of the Naval Tactical Data System, in 250 days of testing:\n")
     for finding in templates.findings(workbook):
         click.echo(click.wrap_text(finding, width=100, initial_indent="- ", subsequent_indent="  "))
     click.echo(f"\nWrote {path.resolve()}")
+
+
+def free_path(stem: str, suffix: str, content: bytes | None = None) -> Path:
+    """An earlier file may hold the user's own work by now, so it is replaced only by the very same `content`."""
+    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    paths = (Path(name + suffix) for name in stems)
+    return next(
+        path for path in paths if not path.exists() or (content and path.is_file() and path.read_bytes() == content)
+    )
 
 
 def default_suffix(values: bool) -> str:

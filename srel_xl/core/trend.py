@@ -39,9 +39,13 @@ def laplace_steps(data: FailureData) -> Table:
     return Table.from_columns(number=np.arange(1, len(factors) + 1), time=data.times, laplace=np.array(factors))
 
 
+def critical_value(alpha: float = 0.05) -> float:
+    return -NormalDist().inv_cdf(alpha)
+
+
 def laplace_verdict(data: FailureData, alpha: float = 0.05) -> str:
     """ "growth", "decay" or "no trend", by a one-sided test at level `alpha` in each direction."""
-    u, critical = laplace_u(data), -NormalDist().inv_cdf(alpha)
+    u, critical = laplace_u(data), critical_value(alpha)
     return "growth" if u < -critical else "decay" if u > critical else "no trend"
 
 

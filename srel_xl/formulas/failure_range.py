@@ -63,7 +63,7 @@ def read_failures_and_kind(grid: Grid, kind: str | None, test_end: float | None)
         if not ends_column:
             _require_no_gaps(rows)
         ends = _numbers(rows, ends_column[0], "period end") if ends_column else None
-        if ends is not None and _look_like_dates(ends) and ends[0] > 10 * np.diff(ends).max(initial=0):
+        if ends is not None and look_like_dates(ends) and ends[0] > 10 * np.diff(ends).max(initial=0):
             raise DataError(
                 "the period ends look like dates: subtract the day on which testing began, or give the counts alone"
             )
@@ -75,7 +75,7 @@ def read_failures_and_kind(grid: Grid, kind: str | None, test_end: float | None)
     values = _numbers(rows, column, "number")
     if kind == "gaps":
         return FailureData.from_gaps(values, test_end), kind
-    if not stated and _look_like_dates(values):
+    if not stated and look_like_dates(values):
         raise DataError('data looks like dates: pass kind "dates", or "times" if these are times since the start')
     if np.any(falls := np.diff(values) < 0):
         raise DataError(
@@ -169,7 +169,7 @@ def _date_in_text(cell: Cell) -> float | None:
         return None
 
 
-def _look_like_dates(values: Floats) -> bool:
+def look_like_dates(values: Floats) -> bool:
     return bool(len(values) and _LIKELY_DATES[0] <= values.min() and values.max() <= _LIKELY_DATES[1])
 
 

@@ -55,4 +55,4 @@ def role_of(heading: str) -> Role | None:
 def unit_of(heading: str) -> str | None:
     """The unit in a heading such as "Time between failures (days)"."""
     found = _TRAILING_UNIT.search(heading[-100:])
-    return (found[1] or found[2] or "").strip() or None if found else None
+    return (found[1] or found[2] or "").strip()[:30] or None if found else None

@@ -91,6 +91,13 @@ def word(cell: Cell) -> str:
     return cell.strip().lower()
 
 
+def short_text(cell: Cell) -> str:
+    """Text as it is, cut to a length that fits in a sentence."""
+    if isinstance(cell, ExcelError):
+        raise ErrorInInput(cell)
+    return (cell if isinstance(cell, str) else quoted(cell)).strip()[:_LONGEST_QUOTE]
+
+
 def listed(words: Iterable[str]) -> str:
     *first, last = (f'"{choice}"' for choice in words)
     return f"{', '.join(first)} or {last}" if first else last

@@ -14,7 +14,7 @@ from srel_xl.recalc.calculation import Calculation
 from srel_xl.recalc.calls import first_error
 from srel_xl.recalc.charts import patch_chart, references_in
 from srel_xl.recalc.findings import stale_cells
-from srel_xl.recalc.inputs import Rows, with_inputs
+from srel_xl.recalc.inputs import Inputs, Rows, with_inputs
 from srel_xl.recalc.package import Element, Package
 from srel_xl.recalc.patching import Patch
 from srel_xl.recalc.plan import Plan
@@ -40,7 +40,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 @_without_garbage_collection()
 def recalculate_bytes(
-    package: bytes, *, full: bool = False, inputs: Mapping[str, Rows] = {}, find_stale: bool = False
+    package: bytes, *, full: bool = False, inputs: Inputs = {}, find_stale: bool = False
 ) -> tuple[bytes, Report]:
     """The package with fresh cell values and chart caches. Every other part stays byte for byte.
 

@@ -13,7 +13,7 @@ from srel_xl.files import FileError, read_file, write_file
 from srel_xl.formulas.cells import Grid
 from srel_xl.recalc.api import read_values, recalculate_bytes
 from srel_xl.recalc.freezing import freeze
-from srel_xl.recalc.inputs import Rows
+from srel_xl.recalc.inputs import Inputs
 from srel_xl.recalc.package import MOST_UNPACKED_BYTES
 from srel_xl.recalc.report import Report, WorkbookError
 
@@ -29,7 +29,7 @@ class Job(NamedTuple):
 @dataclass(frozen=True)
 class Options:
     full: bool = False
-    inputs: Mapping[str, Rows] = field(default_factory=dict)
+    inputs: Inputs = field(default_factory=dict)
     get: Sequence[str] = ()
     check: bool = False
     values: bool = False

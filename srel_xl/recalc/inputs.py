@@ -3,7 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from srel_xl.formulas.cells import Cell, Grid, to_cell, transposed
 from srel_xl.recalc.addresses import Area, cell_label
@@ -15,12 +15,23 @@ from srel_xl.recalc.report import WorkbookError
 from srel_xl.recalc.sheet import Sheet
 from srel_xl.recalc.values import DAYS_FROM_1900_TO_1904
 
+
+class FromFile(NamedTuple):
+    """A file's table and, if it is failure data, those as a template takes them."""
+
+    table: Grid
+    failures: Grid | None = None
+    kind: str | None = None
+    test_end: float | None = None
+
+
 Rows: TypeAlias = Sequence[Sequence[object]]
 """Cells, or dates."""
+Inputs: TypeAlias = Mapping[str, Rows | FromFile]
 _LONGEST_TEXT = 32_767
 
 
-def with_inputs(package: bytes, inputs: Mapping[str, Rows]) -> tuple[bytes, list[Place]]:
+def with_inputs(package: bytes, inputs: Inputs) -> tuple[bytes, list[Place]]:
     """Fill each named range, or Sheet!A1:B2, from its top left and clear the rest. Also returns those ranges."""
     if not inputs:
         return package, []
@@ -28,7 +39,7 @@ def with_inputs(package: bytes, inputs: Mapping[str, Rows]) -> tuple[bytes, list
     book = read_book(container)
     typed: defaultdict[str, defaultdict[int, dict[int, Cell]]] = defaultdict(lambda: defaultdict(dict))
     places = []
-    for reference, rows in inputs.items():
+    for reference, rows in _resolved(book, inputs).items():
         sheet, area = book.require(reference)
         grid = _fitted([[_cell(book, value) for value in row] for row in rows], area, reference)
         area = sheet.trimmed(area).joined(Area.at(area.top, area.left, len(grid), len(grid[0])))
@@ -44,6 +55,30 @@ def with_inputs(package: bytes, inputs: Mapping[str, Rows]) -> tuple[bytes, list
         for key, cells in typed.items()
     }
     return container.with_parts(parts), places
+
+
+def _resolved(book: Book, inputs: Inputs) -> dict[str, Rows]:
+    """Failure data bring their kind and their end with them into a template, unless those are given too."""
+    is_template = all((None, name) in book.names for name in ("failure_data", "kind", "test_end"))
+    implied: dict[str, Rows] = {}
+    given: dict[str, Rows] = {}
+    for reference, rows in inputs.items():
+        if not isinstance(rows, FromFile):
+            given[reference] = rows
+        elif rows.failures and is_template and reference.casefold() == "failure_data":
+            implied = {"Kind": [[rows.kind]], "Test_end": [[rows.test_end]]}
+            given[reference] = _to_width(rows.failures, book.require(reference)[1].width)
+        else:
+            given[reference] = rows.table
+    said = {reference.casefold() for reference in given}
+    return {name: rows for name, rows in implied.items() if name.casefold() not in said} | given
+
+
+def _to_width(failures: Grid, width: int) -> Grid:
+    """A template has a column for the data, and may have one before it for period ends."""
+    if width == 1 and all(row[:-1] == [number] for number, row in enumerate(failures, 1)):
+        return [row[-1:] for row in failures]
+    return [[None, *row] for row in failures] if (width, len(failures[0])) == (2, 1) else failures
 
 
 def _cell(book: Book, value: object) -> Cell:

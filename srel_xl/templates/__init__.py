@@ -8,6 +8,7 @@ from srel_xl.templates.page import FINDINGS
 
 # Each is a module here, with a function `build` that returns a `Book`.
 TEMPLATES = {
+    "analysis": "The whole analysis of your own failure times or counts",
     "ntds": "Trend, four growth models and phases, on the Naval Tactical Data System's failures",
     "musa_release": "Further failures and test time to an objective, by Musa's two models",
     "failure_records": "Failure times into counts, distributions of counts, severity and operational profiles",

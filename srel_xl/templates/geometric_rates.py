@@ -3,13 +3,13 @@
 from srel_xl import datasets
 from srel_xl.core.models import MODELS
 from srel_xl.templates import look, parts
+from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
 from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book, Page
-from srel_xl.templates.parts import DATA, TIME_AXIS
+from srel_xl.templates.page import FINDINGS, Book
+from srel_xl.templates.parts import TIME_AXIS
 from srel_xl.templates.wording import finding, fixed, percent
 
 _RIVALS = ("wagner", "musa_basic", "musa_okumoto", "lv", "go")
-_CUTS = 10
 _FAULTS_DRAWN = 60
 
 
@@ -23,12 +23,7 @@ def build() -> Book:
         "or any unit in which a failure is rare. The sample is Musa's system 1 (John Musa; DACS).",
     )
     parts.data_page(book, datasets.MUSA_1_GAPS, "gaps", "CPU seconds")
-    backtest = book.page(
-        "Backtest",
-        "Which model foretold the end?",
-        "Each model is fitted to the first part of the test, and predicts the final number of failures. "
-        "An error below 0 is optimistic. Musa's basic model and Goel-Okumoto are one curve, so their lines coincide.",
-    )
+    backtest = new_backtest_page(book, "Musa's basic model and Goel-Okumoto are one curve, so their lines coincide.")
     workings = book.workings(columns=13)
     fit = parts.fit_block(summary, "B38", "wagner")
     observed = parts.observed(workings, "B4")
@@ -63,44 +58,7 @@ def build() -> Book:
         f"Each fault fails {percent('(1-' + fit.get('d') + ')', 1)} less often than the one before. The worst "
         f"{fixed('ROUNDUP(LN(0.5)/LN(' + fit.get('d') + '),0)', 0)} faults make up half of the intensity at the start."
     )
-    verdict = _backtest(backtest, workings)
+    titles = {model: MODELS[model].title.removesuffix("'s geometric rates") for model in _RIVALS}
+    verdict = fill_backtest_page(backtest, workings, "I4", titles)
     summary.findings(4, [finding(rates_text, f"Wagner's model has no estimate: «{fit.reason}»."), verdict], FINDINGS)
     return book
-
-
-def _backtest(page: Page, workings: Page) -> str:
-    titles = [MODELS[model].title.removesuffix("'s geometric rates") for model in _RIVALS]
-    formula = f'SRGM_BACKTEST({DATA},Test_end,"{",".join(_RIVALS)}",{_CUTS})'
-    cells = page.at("B25:I25").rows(0, _CUTS)
-    formats = ("0%", look.TIME, look.WHOLE, look.PERCENT)
-    table = page.block(
-        cells, f'=IFERROR(SREL_BLOCK({formula},{_CUTS + 1},8),"")', *formats, name="Backtest", headed=True
-    )
-    rows = table.rows(1)
-    # From 30% on, and without the last cut, at which nothing is left to predict.
-    scored = [rows.column(3 + index).rows(2, _CUTS - 2) for index in range(len(_RIVALS))]
-    page.header("B37", ("From 30% to 90% of the test", 3), *titles, left=1)
-    misses = [f'=IFERROR((SUMIF({c},">0")-SUMIF({c},"<0"))/COUNT({c}),"–")' for c in scored]
-    counts = [f"=COUNT({column})" for column in scored]
-    errors = page.table("B38", [("Mean size of the error", *misses)], look.PERCENT, label_span=3)
-    page.table("B39", [("Cuts with an estimate, of 7", *counts)], look.WHOLE, label_span=3)
-    page.book.name("Mean_errors", errors)
-
-    workings.header("I4", "Share", *titles)
-    drawn = parts.gaps_for_blanks(workings, "I5", rows.rows(1), (0, 3, 4, 5, 6, 7), look.PERCENT)
-    series = [
-        Series(title, drawn.column(0), drawn.column(index + 1), "joined points") for index, title in enumerate(titles)
-    ]
-    share, error = (
-        Axis("Share of the test that the model saw", high=1, number_format="0%"),
-        Axis("Relative error", low=None, number_format="0%"),
-    )
-    page.chart("B6:K23", Chart("Error in the final number of failures", share, error, series))
-    best = f"INDEX({errors._replace(top=errors.top - 1, bottom=errors.top - 1)},MATCH(MIN({errors}),{errors},0))"
-    verdict = finding(
-        f"«{best}» foretold the final count best, missing it by {percent(f'MIN({errors})', 1)} on average. "
-        f"The worst of the five missed by {percent(f'MAX({errors})', 1)}.",
-        "No model could be tested on the early part of these data.",
-    )
-    page.findings(4, [verdict])
-    return verdict

@@ -134,13 +134,13 @@ class Page:
 
     def note(self, place: str | Cells, text: str, length: int = 0, *, small: bool = False) -> Cells:
         """Wrapped text. For a formula, `length` is the most characters that it can show."""
-        return self._wrapped(self.at(place), text, look.SMALL_NOTE if small else look.NOTE, length)
+        return self.wrapped(self.at(place), text, look.SMALL_NOTE if small else look.NOTE, length)
 
     def findings(self, first_row: int, sentences: Sequence[str], name: str = "") -> None:
         """The answer in words: a formula a row, each with room for two lines."""
         rows = [self.across(first_row + index) for index in range(len(sentences))]
         for cells, sentence in zip(rows, sentences, strict=True):
-            self._wrapped(cells, sentence, look.FINDING, 2 * self.columns * look.CHARACTERS_A_COLUMN)
+            self.wrapped(cells, sentence, look.FINDING, 2 * self.columns * look.CHARACTERS_A_COLUMN)
         if name:
             self.book.name(name, rows[0].column(0)._replace(bottom=rows[-1].bottom))
 
@@ -151,7 +151,7 @@ class Page:
             text, span = (label, 1) if isinstance(label, str) else label
             cells = cells._replace(right=cells.left + span - 1)
             style = {**look.HEADER, "align": "left", "indent": 1} if index < left or span > 2 else look.HEADER
-            self._wrapped(cells, text, style, 22 if text.startswith("=") else len(text) + 3)
+            self.wrapped(cells, text, style, 22 if text.startswith("=") else len(text) + 3)
             cells = cells._replace(left=cells.right + 1)
 
     def label(self, place: str | Cells, text: Value, **style: object) -> Cells:
@@ -268,7 +268,7 @@ class Page:
             self.book.name(name, cells)
         return cells
 
-    def _wrapped(self, cells: Cells, text: str, style: Style, length: int) -> Cells:
+    def wrapped(self, cells: Cells, text: str, style: Style, length: int) -> Cells:
         lines = math.ceil((length or len(text)) / (cells.width * look.CHARACTERS_A_COLUMN))
         if cells.height == 1 and lines > 1:
             self._grow(cells.top, lines * look.ROW_PIXELS)

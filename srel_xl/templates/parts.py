@@ -151,7 +151,9 @@ def points(page: Page, corner: str | Cells, table: str, *number_formats: str) ->
     return page.block(cells, f"=IFERROR(SREL_POINTS({table},{CHART_POINTS}),NA())", *number_formats)
 
 
-def gaps_for_blanks(page: Page, corner: str, source: Cells, columns: Sequence[int], number_format: str) -> Cells:
+def gaps_for_blanks(
+    page: Page, corner: str | Cells, source: Cells, columns: Sequence[int], number_format: str
+) -> Cells:
     """These columns of a short table as chart points. A chart would draw empty text as 0, so that becomes #N/A."""
     top = page.at(corner)
     for offset, column in enumerate(columns):

@@ -4,14 +4,16 @@ import math
 from typing import Annotated, Any
 
 from srel_xl.core import release
+from srel_xl.core.analysis import analyse
 from srel_xl.core.arrays import Entry, Floats, Table
 from srel_xl.core.bounds import Bounds, Interval
 from srel_xl.core.errors import DomainError
 from srel_xl.core.forecast import Forecast
+from srel_xl.core.verdict import UNNAMED_UNIT, verdict
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, cached_fit
 from srel_xl.formulas.function import Topic, each, one
-from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, word
+from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, short_text, word
 from srel_xl.formulas.topics.models import ModelId
 
 TOPIC = Topic("Deciding")
@@ -174,3 +176,29 @@ def rdc_verdict(
     return getattr(
         release.Demonstration(discrimination, consumer_risk, supplier_risk).decide(failures, objective), item
     )
+
+
+@TOPIC.function("=LEFT(INDEX(SREL_VERDICT(NTDS_TIMES),2,2),3)", "Yes", spills=True)
+def srel_verdict(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    horizon: Annotated[
+        float | None, one(positive, "How far to forecast. The default is a quarter of the test.")
+    ] = None,
+    target: Annotated[
+        float | None, one(positive, "The intensity objective. The default is half of the present intensity.")
+    ] = None,
+    unit: Annotated[str, one(short_text, 'The unit of time in the plural, such as "days".')] = UNNAMED_UNIT,
+) -> Table:
+    """The whole analysis in words: question, answer, estimate, lower, upper.
+
+    The rows are the trend, the models, the faults remaining, the next failures and the further testing. Bounds take
+    in those of up to three models within 2 of the best AIC. Without growth, or with under ten failures, it gives no
+    number of faults and no release date.
+    """
+    findings = verdict(analyse(read_failures(data, kind, test_end), horizon, target, cached_fit), unit)
+    rows = (
+        (question, answer, *(_cells(interval) if interval else [None] * 3)) for question, answer, interval in findings
+    )
+    return Table(("question", "answer", "estimate", "lower", "upper"), tuple(rows))

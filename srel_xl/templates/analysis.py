@@ -1,0 +1,199 @@
+"""The whole analysis of one record of times or counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from srel_xl import datasets
+from srel_xl.core import analysis
+from srel_xl.core.backtest import FORECAST
+from srel_xl.core.data import FailureData
+from srel_xl.core.models import MODELS
+from srel_xl.core.verdict import UNNAMED_UNIT
+from srel_xl.templates import look, parts, rules
+from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
+from srel_xl.templates.charts import Axis, Chart, Series
+from srel_xl.templates.page import FINDINGS, MOST_ROWS, Book, Cells, Page, Text
+from srel_xl.templates.parts import DATA, TIME_AXIS, with_unit
+from srel_xl.templates.trend_page import trend_page
+from srel_xl.templates.wording import finding, fixed, rounded
+
+BACKTESTED = {FORECAST: "Our forecast"} | {model: MODELS[model].title for model in analysis.MODELS[:3]}
+_SPARE_ROWS = 200
+_BAND_POINTS = 21
+_CURVE_POINTS = 41
+
+
+@dataclass(frozen=True)
+class Contents:
+    data: FailureData
+    unit: str = UNNAMED_UNIT
+    source: str = ""
+    notes: Sequence[str] = ()
+    horizon: float | None = None
+    target: float | None = None
+
+
+def build(contents: Contents | None = None) -> Book:
+    """With `contents` the data sheet is sized to them. Without, it has a sample and room to paste."""
+    rows = len(contents.data.times) + _SPARE_ROWS if contents else MOST_ROWS
+    contents = contents or Contents(FailureData.from_gaps(datasets.NTDS_GAPS), "days")
+    book = Book("Reliability analysis")
+    origin = f"From {contents.source}." if contents.source else "The sample is NTDS; paste your own on the Data sheet."
+    summary = book.page(
+        "Summary", "Reliability analysis", Text(f"{origin} Every answer follows the data and the yellow cells.")
+    )
+    _data(book, contents, rows)
+    trend = book.page("Trend", "The Laplace trend test", "Growth models make sense only if failures are thinning out.")
+    models = book.page(
+        "Models", "The models", "Each is fitted by maximum likelihood. Within 2 of the best AIC is as good."
+    )
+    forecast = book.page(
+        "Forecast", "What comes next", "From an average of 72 curves, with an interval that holds 90% of the time."
+    )
+    backtest = new_backtest_page(book)
+    workings = book.workings(columns=28)
+
+    observed = parts.observed(workings, "B4")
+    trend_page(trend, workings, "D4")
+    _models(models, workings, observed)
+    fill_backtest_page(backtest, workings, "T4", BACKTESTED)
+    _summary(summary, workings, contents, _forecast(forecast, workings, observed))
+    return book
+
+
+def _data(book: Book, contents: Contents, rows: int) -> None:
+    data = contents.data
+    page = book.page(
+        "Data", "Failure data", f"Up to {rows:,} rows; insert rows for more. Yellow cells are yours to change."
+    )
+    page.header("B4", "Period end (counts only)", "Failure data")
+    if data.counts is None:
+        values = [cell for time in data.times.tolist() for cell in (None, time)]
+    else:
+        values = [cell for row in zip(data.times.tolist(), data.counts.tolist(), strict=True) for cell in row]
+    page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE)
+    kind = "counts" if data.grouped else "times"
+    parts.data_settings(page, kind, contents.unit, data.end if data.tail else None, parts.ALL_KINDS)
+    if contents.notes:
+        page.heading("E19", "How the file was read")
+    for index, note in enumerate(contents.notes):
+        page.note(f"E{20 + 2 * index}:K{21 + 2 * index}", Text(note))
+
+
+def _summary(page: Page, workings: Page, contents: Contents, chart: Chart) -> None:
+    call = f"SREL_VERDICT({DATA},Test_end,Horizon,Target,Unit)"
+    table = workings.block(
+        "B208:F213", f'=IFERROR(SREL_BLOCK({call},6,5),"")', look.GENERAL, name="Verdict", labelled=True
+    )
+    for index, row in enumerate(range(4, 9), 1):
+        page.label(f"B{row}:C{row}", f"={table.cell(index, 0)}", **{**look.FINDING, "bold": True})
+        answer = (
+            f'=IF({table.cell(1, 1)}="",Data_check,{table.cell(1, 1)})' if index == 1 else f"={table.cell(index, 1)}"
+        )
+        page.wrapped(page.at(f"D{row}:K{row}"), answer, {**look.LABEL, **look.FINDING}, 224)
+    page.book.name(FINDINGS, page.at("D4:D8"))
+    page.chart("B10:K27", chart)
+    page.ask(
+        "B29:G29",
+        with_unit("Forecast this far; a quarter of the test, if blank"),
+        "Horizon",
+        contents.horizon,
+        rules.POSITIVE,
+    )
+    page.ask(
+        "B30:G30",
+        with_unit("Intensity objective; half of today's, if blank", per=True),
+        "Target",
+        contents.target,
+        rules.POSITIVE,
+    )
+    page.note(
+        "B32:K33",
+        "All this assumes that time measures testing, that testing resembles use, and that the code is stable but for "
+        "repairs. The bounds on faults and on further testing take in up to three models that fit alike.",
+    )
+
+
+def _models(page: Page, workings: Page, observed: Series) -> None:
+    count, ids = len(analysis.MODELS), ",".join(analysis.MODELS)
+    ranking = workings.at("H208:R208").rows(0, count)
+    formula = f'=IFERROR(SREL_BLOCK(SRGM_COMPARE({DATA},Test_end,"{ids}"),{count + 1},11),"")'
+    workings.block(ranking, formula, look.GENERAL, name="Ranking", labelled=True)
+    page.header(
+        "B23",
+        ("Model", 2),
+        "AIC behind the best",
+        "Faults remaining",
+        with_unit("Intensity", per=True),
+        ("If there is no estimate, why", 5),
+        left=1,
+    )
+    rows = [[f"={ranking.cell(row, column)}" for column in (0, 2, 8, 9)] for row in range(1, count + 1)]
+    figures = page.table("B24", rows, look.TWO_PLACES, look.TWO_PLACES, look.RATE, label_span=2)
+    for row in range(count):
+        page.note(
+            figures.cell(row, 3)._replace(right=page.columns), f"={ranking.cell(row + 1, 10)}", length=140, small=True
+        )
+
+    workings.header("J4", "Time", *(MODELS[model].title for model in analysis.MODELS), "Intensity")
+    times = parts.steps(workings, "J5", "1.25*N(Time_tested)", _CURVE_POINTS)
+    means = (f"SRGM_MEAN({model.upper()}_FIT({DATA},,Test_end),{times})" for model in analysis.MODELS)
+    series = [
+        Series(MODELS[model].title, times, parts.curve(workings, times, offset, mean, look.TWO_PLACES))
+        for offset, (model, mean) in enumerate(zip(analysis.MODELS, means, strict=True), 1)
+    ]
+    page.chart("B4:K21", Chart("Failures so far", TIME_AXIS, Axis("Failures"), [*series, observed]))
+
+    page.ask("B32:E32", "Inspect a model; the best, if blank", "Inspected", None, rules.choice(*MODELS))
+    chosen = f'IF(Inspected="",{ranking.cell(1)},Inspected)'
+    table = page.block(
+        "B34:C50",
+        f'=IFERROR(SREL_BLOCK(SRGM_FIT({chosen},{DATA},,Test_end),17,2),"")',
+        look.GENERAL,
+        name="Inspected_fit",
+        labelled=True,
+    )
+    page.note("F32:K32", f'=IF({table.cell(0)}="",SREL_CHECK({DATA},Test_end,{chosen}),"")', length=168, small=True)
+    intensity = parts.curve(workings, times, count + 1, f"SRGM_INTENSITY(Inspected_fit,{times})")
+    page.chart(
+        "E34:K50",
+        Chart(
+            "Its failure intensity", TIME_AXIS, Axis("Failures a unit of time"), [Series("Intensity", times, intensity)]
+        ),
+    )
+
+
+def _forecast(page: Page, workings: Page, observed: Series) -> Chart:
+    page.header("B25", with_unit("Further time"), "At least", "Expected", "At most")
+    waits = parts.steps(page, "B26", "MAX(N(Horizon),N(Time_tested)/2)", _BAND_POINTS)
+    formula = f'SRGM_FORECAST(Failure_data,{waits},Kind,{{"lower","expected","upper"}},Test_end)'
+    band = page.block(
+        waits.column(1)._replace(right=waits.left + 3),
+        f"=IFERROR({formula},NA())",
+        look.WHOLE,
+        look.ONE_PLACE,
+        look.WHOLE,
+        name="Band",
+    )
+    workings.header("Y4", "Time", "At least", "Expected", "At most")
+    times = parts.curve(workings, workings.at("Y5").rows(0, _BAND_POINTS - 1), 0, f"Time_tested+{waits}", look.TIME)
+    totals = parts.curve(workings, times, 1, f"Failures+{band}", look.ONE_PLACE, width=3)
+
+    def lines(x: Cells, y: Cells) -> list[Series]:
+        return [
+            Series("Expected", x, y.column(1)),
+            Series("At least", x, y.column(0), "guide", colour=2),
+            Series("At most", x, y.column(2), "guide", colour=1),
+        ]
+
+    page.chart(
+        "B6:K23",
+        Chart("Further failures", Axis("Further time", number_format=look.AXIS), Axis("Failures"), lines(waits, band)),
+    )
+    lower, expected, upper = (band.cell(_BAND_POINTS - 1, column) for column in range(3))
+    text = (
+        f"In {rounded(waits.cell(_BAND_POINTS - 1))} more «Unit», expect about {fixed(expected)} failures: "
+        f"at least {fixed(lower, 0)}, and at most {fixed(upper, 0)}."
+    )
+    page.findings(4, [finding(text, parts.MEND_THE_DATA)])
+    return Chart("Failures so far, and the forecast", TIME_AXIS, Axis("Failures"), [*lines(times, totals), observed])

@@ -75,7 +75,7 @@ def _remaining(analysis: Analysis) -> str:
         return "No model with a fixed number of faults has an estimate, so expect failures to go on."
     model, interval = analysis.remaining
     endless = [result.definition.title for result in analysis.leaders if result.total is None]
-    caution = f" {endless[0]}, in which failures never end, fits at least as well." if endless else ""
+    caution = f" {endless[0]}, in which failures never end, fits about as well." if endless else ""
     return (
         f"About {figure(interval.estimate)} by {model.definition.title}; {_between(interval, BOUNDS_LEVEL)}.{caution}"
     )

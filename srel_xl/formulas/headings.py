@@ -55,4 +55,6 @@ def role_of(heading: str) -> Role | None:
 def unit_of(heading: str) -> str | None:
     """The unit in a heading such as "Time between failures (days)"."""
     found = _TRAILING_UNIT.search(heading[-100:])
-    return (found[1] or found[2] or "").strip()[:30] or None if found else None
+    unit = (found[1] or found[2] or "").strip()[:30] if found else ""
+    # Capitals are kept in a short form such as "CPU".
+    return (unit.lower() if unit.isupper() and len(unit) > 3 else unit) or None

@@ -81,8 +81,9 @@ def _from_sheet(sheet: Sheet, choices: Choices) -> Imported:
     others = [table.name(column) for column in table.filled_columns if column not in record.columns]
     unused = ", ".join(others[:8]) + (f" and {len(others) - 8} more" if others[8:] else "")
     data, window = (_from_dates if record.kind == "dates" else _from_numbers)(record, choices)
+    source = f"{table.name(record.columns[0])} as {_WHAT[record.kind]}"
     notes = [
-        f"Read {len(table.rows):,} rows ({sheet.description}), with {table.name(record.columns[0])} as {_WHAT[record.kind]}.",
+        f"Read {len(table.rows):,} rows ({sheet.description}), with {source}.",
         *table.notes,
         *record.notes,
         *filtering,

@@ -90,7 +90,7 @@ def _candidates(table: Table, roles: Sequence[Role | None], kind: str | None) ->
 def _in_order(table: Table, column: int | None) -> Table:
     """Oldest first, going by a column of failure numbers, times or period ends."""
     keys = table.numbers_or_none(column) if column is not None else [None]
-    if len(keys) > 2 and None not in keys and np.all(np.diff(floats(keys)) <= 0) and keys[0] != keys[-1]:
+    if len(keys) > 2 and None not in keys and np.all(np.diff(np.array(keys, dtype=float)) <= 0) and keys[0] != keys[-1]:
         return table.with_rows(table.rows[::-1], "The rows run from newest to oldest.")
     return table
 
@@ -114,14 +114,19 @@ def _times(table: Table, column: int, kind: str | None, cross_check: bool) -> Re
     if cross_check and kind == "times" and (gaps := _first(roles, Role.GAP)) is not None:
         _require_agreement(table, column, gaps, "the step from the time before")
         columns.append(gaps)
-    if cross_check and kind == "gaps" and numbers is not None and None not in (order := table.numbers_or_none(numbers)):
-        if np.any(jumps := np.diff(floats(order)) != 1):
-            raise DataError(
-                f"row {table.lines[jumps.argmax() + 1]}: {table.name(numbers)} does not go up by 1, so a gap is missing "
-                "or out of place: correct it, or pass --kind gaps to read the rows as they are"
-            )
+    if cross_check and kind == "gaps" and numbers is not None:
+        _require_every_gap(table, numbers)
     unit = next(filter(None, (unit_of(table.headings[c]) for c in columns)), None)
     return Record(kind or "times", times, None, columns, notes, unit, declared=kind is not None)
+
+
+def _require_every_gap(table: Table, numbers: int) -> None:
+    order = table.numbers_or_none(numbers)
+    if None not in order and np.any(jumps := np.diff(np.array(order, dtype=float)) != 1):
+        raise DataError(
+            f"row {table.lines[jumps.argmax() + 1]}: {table.name(numbers)} does not go up by 1, so a gap is missing "
+            "or out of place: correct it, or pass --kind gaps to read the rows as they are"
+        )
 
 
 def _require_agreement(table: Table, totals: int, steps: int, what: str) -> None:
@@ -145,7 +150,8 @@ def _counts(table: Table, column: int, kind: str, day_first: bool | None, cross_
     periods = _first(roles, Role.PERIOD, Role.TIME, Role.DATE)
     if periods is None and len(filled) == 2 and column == filled[1] and roles[filled[0]] in (None, Role.NUMBER):
         periods = filled[0]
-    unit, notes, ends = None, [], None
+    notes: list[str] = []
+    unit, ends = None, None
     if periods is not None and looks_like_date(table.cells(periods)[0]):
         serials, notes = read_dates(table.cells(periods), table.lines, day_first)
         order = np.argsort(serials, kind="stable")

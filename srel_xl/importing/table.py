@@ -1,11 +1,14 @@
 """The table in a sheet: its header and its rows, without the title above and the totals below."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from srel_xl.core.arrays import Floats, floats
+import numpy as np
+
+from srel_xl.core.arrays import Floats
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.cells import Cell, Grid
 from srel_xl.formulas.headings import Role, role_of
@@ -77,7 +80,7 @@ class Table:
                     f"row {self.sheet.lines[row]}: {self.name(column)} is {'blank' if cell is None else quoted(cell)}, "
                     f"and must be {wanted}, 0 or more: correct it, or pass --column to read another"
                 )
-        return floats(values)
+        return np.array(values, dtype=float)
 
     def with_rows(self, rows: Sequence[int], note: str = "") -> "Table":
         return replace(self, rows=rows, notes=[*self.notes, note] if note else self.notes)
@@ -128,7 +131,7 @@ def _header_among(sheet: Sheet, rows: Sequence[int], column: str | None) -> int 
     """The row of words that names the most columns of failure data or, failing that, stands over the first values."""
     best, best_score = None, 0.0
     values_seen = 0
-    for index, following in zip(rows, rows[1:], strict=False):
+    for index, following in itertools.pairwise(rows):
         row = sheet.rows[index]
         if _has_values(row):
             values_seen += 1

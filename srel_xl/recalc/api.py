@@ -40,13 +40,13 @@ def _without_garbage_collection() -> Iterator[None]:
 
 @_without_garbage_collection()
 def recalculate_bytes(
-    package: bytes, *, full: bool = False, inputs: Inputs = {}, find_stale: bool = False
+    package: bytes, *, full: bool = False, inputs: Inputs | None = None, find_stale: bool = False
 ) -> tuple[bytes, Report]:
     """The package with fresh cell values and chart caches. Every other part stays byte for byte.
 
     `inputs` are typed in first. Unless `full`, formulas that nothing touches keep their saved values.
     """
-    package, typed = with_inputs(package, inputs)
+    package, typed = with_inputs(package, inputs or {})
     container = Package(package)
     book = read_book(container)
     charts = {part: container.tree(part) for part in book.charts}

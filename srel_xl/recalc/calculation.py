@@ -1,6 +1,8 @@
 """One workbook in the engine: evaluate it, then read the results."""
 
 import contextlib
+import signal
+import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -74,7 +76,8 @@ class Calculation:
             for area, grid in self._scratch.items():
                 cells = [[to_engine(cell) for cell in line] for line in grid]
                 self._engine.set_values_batch(SCRATCH_SHEET, area.top, area.left, cells)
-            self._engine.evaluate_all()
+            with _interruptible():
+                self._engine.evaluate_all()
         self._calls.raise_any_crash()
 
     def plain_results(self, sheet: Sheet) -> Iterator[tuple[FormulaCell, Cell]]:
@@ -113,7 +116,8 @@ class Calculation:
         self._captured: Grid | None = None
         with _engine_faults(FormulaError, "the formula cannot be computed ({})"):
             self._engine.set_formula(SCRATCH_SHEET, 1, 1, f"=SRELPROBE(({text}))")
-            self._engine.evaluate_all()
+            with _interruptible():
+                self._engine.evaluate_all()
         self._calls.raise_any_crash()
         grid = self._captured or grid_from_engine(self._engine.get_value(SCRATCH_SHEET, 1, 1))
         cause = self._calls.cause(sheet, 0, 1) if first_error(grid) else None
@@ -147,6 +151,27 @@ def _engine_faults(kind: type[Exception], message: str) -> Iterator[None]:
         if not isinstance(problem, expected) and type(problem).__name__ != "PanicException":
             raise
         raise kind(message.format(" ".join(str(problem).split())[:200])) from None
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Ctrl+C during one of our callbacks would become #VALUE! in a cell, and the run would go on to save it."""
+    previous, interruptions = signal.getsignal(signal.SIGINT), []
+    if previous is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(number: int, _frame: object) -> None:
+        interruptions.append(number)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if interruptions:
+        raise KeyboardInterrupt
 
 
 def _cause_of_no_result(raw: object) -> str | None:

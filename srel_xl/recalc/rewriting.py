@@ -25,6 +25,7 @@ _HANDLES_ERRORS = {"IFERROR", "ISERROR", "ISNUMBER", "ISTEXT", "ERROR.TYPE"}
 _BINDS_NAMES = {"LET", "LAMBDA"}
 _TAKES_REFERENCE = {"OFFSET", "ROW", "COLUMN"}
 _FORCES_ARRAYS = {"SUMPRODUCT", "LOOKUP", "MMULT"}
+_ACROSS_SHEETS = {"AVERAGE", "COUNT", "COUNTA", "MAX", "MEDIAN", "MIN", "PRODUCT", "STDEV", "STDEV.S", "SUM", "VAR"}
 _PRECEDENCE = (tuple(COMPARISONS), ("&",), ("+", "-"), ("*", "/"), ("^",))
 _MOST_JOINED = 200
 
@@ -187,13 +188,15 @@ class Rewriter:
             bound = node.arguments[: -1 : 2 if name == "LET" else 1]
             variables = {part[0].text.casefold() for part in bound if part}
             context = context._replace(variables=context.variables | variables)
+        parts = [] if node.arguments == [[]] else node.arguments
+        if name in _ACROSS_SHEETS:
+            parts = [one for part in parts for one in self._sheet_by_sheet(part)]
         arguments = [
-            self._sequence(part, self._argument_context(name, position, context))
-            for position, part in enumerate([] if node.arguments == [[]] else node.arguments)
+            self._sequence(part, self._argument_context(name, position, context)) for position, part in enumerate(parts)
         ]
         texts = [argument.text for argument in arguments]
         if name in CATALOGUE:
-            return Piece(self._our_call(name, texts, context), True)
+            return Piece(self._our_call(name, list(map(self._router.without_empty_tail, arguments)), context), True)
         if name == "ANCHORARRAY" and texts:
             return Piece(self._spill(texts[0]), True)
         if name == "SINGLE" and texts:
@@ -205,6 +208,15 @@ class Rewriter:
                 return self._agreeing_call(name, arguments, context)
             self._router.doubt(name)
         return Piece(f"{node.text}{','.join(texts)})", True)
+
+    def _sheet_by_sheet(self, argument: list[Node]) -> list[list[Node]]:
+        """Jan:Mar!A1 as one argument for each sheet. The engine cannot compute a range across sheets."""
+        scope, cells = split_sheet(argument[0].text) if len(argument) == 1 and argument[0].is_reference else ("", "")
+        order, ends = list(self._book.sheets), (scope or "").casefold().split(":")
+        if len(ends) != 2 or not all(end in order for end in ends):
+            return [argument]
+        first, last = sorted(map(order.index, ends))
+        return [nest_tokens(f"{quoted(self._book.sheets[key].name)}!{cells}") for key in order[first : last + 1]]
 
     def _argument_context(self, name: str, position: int, context: _Context) -> _Context:
         kind = kind_at(KINDS[name], position) if name in AGREEING else "G"

@@ -45,7 +45,9 @@ def as_html(analysis: Analysis, contents: Contents) -> str:
     with mpl.rc_context(_STYLE):
         charts = {title: _svg(axes) for title, axes in _charts(analysis, contents.unit)}
     findings = verdict(analysis, contents.unit)
-    return template.render(analysis=analysis, contents=contents, findings=findings, charts=charts, models=MODELS, version=__version__)
+    return template.render(
+        analysis=analysis, contents=contents, findings=findings, charts=charts, models=MODELS, version=__version__
+    )
 
 
 def _axes(x: str, y: str) -> Any:
@@ -69,16 +71,31 @@ def _charts(analysis: Analysis, unit: str) -> Iterator[tuple[str, Any]]:
         axes.set_ylim(bottom=0)
         return axes
 
-    axes, forecast, waits = _axes(time_label, "Failures"), Forecast(data), np.linspace(0, max(analysis.horizon, data.end / 2), 21)
+    axes, forecast, waits = (
+        _axes(time_label, "Failures"),
+        Forecast(data),
+        np.linspace(0, max(analysis.horizon, data.end / 2), 21),
+    )
     band = (data.failures + forecast.bound(waits, (1 + side * FORECAST_LEVEL) / 2) for side in (-1, 1))
-    axes.fill_between(data.end + waits, *band, color=look.SERIES_COLOURS[5], alpha=0.3, linewidth=0, label="90% interval")
-    axes.plot(data.end + waits, data.failures + forecast.expected(waits), color=look.SERIES_COLOURS[0], label="Expected")
+    axes.fill_between(
+        data.end + waits, *band, color=look.SERIES_COLOURS[5], alpha=0.3, linewidth=0, label="90% interval"
+    )
+    axes.plot(
+        data.end + waits, data.failures + forecast.expected(waits), color=look.SERIES_COLOURS[0], label="Expected"
+    )
     yield "Failures so far, and the forecast", with_observed(axes)
 
     axes = _axes("Period" if data.grouped else "Failure", "Laplace factor")
-    axes.plot(shown + 1, laplace_factors(data)[shown], "o-", color=look.SERIES_COLOURS[0], markersize=3, label="Laplace factor")
-    for side, colour, label in ((1, 1, "Decay above this line"), (-1, 2, "Growth below this line")):
-        axes.axhline(side * critical_value(), color=look.SERIES_COLOURS[colour], linestyle="--", label=label)
+    axes.plot(
+        shown + 1,
+        laplace_factors(data)[shown],
+        "o-",
+        color=look.SERIES_COLOURS[0],
+        markersize=3,
+        label="Laplace factor",
+    )
+    for side, shade, label in ((1, 1, "Decay above this line"), (-1, 2, "Growth below this line")):
+        axes.axhline(side * critical_value(), color=look.SERIES_COLOURS[shade], linestyle="--", label=label)
     yield "The trend, step by step", axes
 
     axes, times = _axes(time_label, "Failures"), np.linspace(0, 1.25 * data.end, 200)
@@ -87,7 +104,10 @@ def _charts(analysis: Analysis, unit: str) -> Iterator[tuple[str, Any]]:
     yield "The models", with_observed(axes)
 
     if data.failures:
-        axes, table = _axes("Share of the test that the model saw (%)", "Error in the final count (%)"), backtest(data, list(BACKTESTED))
+        axes, table = (
+            _axes("Share of the test that the model saw (%)", "Error in the final count (%)"),
+            backtest(data, list(BACKTESTED)),
+        )
         for (model, title), colour, dashes in zip(BACKTESTED.items(), look.SERIES_COLOURS, _DASHES, strict=False):
             shares, errors = (100 * np.array(table.column(name)[1:], dtype=float) for name in ("share", model))
             axes.plot(shares, errors, marker="o", markersize=3, color=colour, linestyle=dashes, label=title)

@@ -1,6 +1,7 @@
 """An analysis as plain data. A bound that the data do not set is null."""
 
 import math
+from collections.abc import Iterator
 
 from srel_xl.core.analysis import BOUNDS_LEVEL, FORECAST_LEVEL, Analysis, Answer
 from srel_xl.core.fitted import Fit
@@ -12,7 +13,7 @@ _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")
 
 def as_data(analysis: Analysis, imported: Imported) -> dict[str, object]:
     data, (expected, lower, upper) = analysis.data, analysis.forecast
-    refused = (
+    refused: Iterator[dict[str, object]] = (
         {"model": model, "status": "no_estimate", "parameters": {}, **dict.fromkeys(_FIGURES), "reason": reason}
         for model, reason in analysis.reasons.items()
     )
@@ -28,7 +29,13 @@ def as_data(analysis: Analysis, imported: Imported) -> dict[str, object]:
         },
         "trend": {"laplace": analysis.laplace, "verdict": analysis.trend},
         "models": [*map(_model, analysis.fits), *refused],
-        "forecast": {"horizon": analysis.horizon, "expected": expected, "lower": lower, "upper": upper, "level": FORECAST_LEVEL},
+        "forecast": {
+            "horizon": analysis.horizon,
+            "expected": expected,
+            "lower": lower,
+            "upper": upper,
+            "level": FORECAST_LEVEL,
+        },
         "remaining": _answer(analysis.remaining),
         "release": release and {**release, "target": analysis.target},
         "verdict": [{"question": q, "answer": a} for q, a, _ in verdict(analysis, imported.unit or UNNAMED_UNIT)],

@@ -2,6 +2,7 @@
 
 import math
 import random
+import signal
 
 import pytest
 from recalc_support import SHEET, build, edited, parts, shown
@@ -62,7 +63,6 @@ def test_everything_is_recomputed_when_asked_or_when_the_file_says_so(calculatio
         "=SUM(3:3)",
         "=SUM(Sheet1!A1:CZ4)",
         "=SUM(A1:INDEX(A4:A9,1))",
-        "=SUMIF(C1:C4,1,A1)",
         "=SUM(Sheet1:Other!A3)",
         "=SUM(Log[Gap])",
         "=Doubled/2",
@@ -72,12 +72,17 @@ def test_a_change_reaches_every_kind_of_reference(formula):
     def finish(book, sheet):
         book.add_worksheet("Other")
         sheet.add_table("A2:A4", {"name": "Log", "columns": [{"header": "Gap"}]})
-        sheet.write("C3", 1) if "SUMIF" in formula else None
         book.define_name("Doubled", "=2*Sheet1!$A$3")
 
     package = as_excel_saves({"E7": formula}, finish)
     assert shown(recalculate_bytes(package, inputs={"Sheet1!A3": [[7]]})[0], "E7") == 7
     assert shown(recalculate_bytes(package, inputs={"Sheet1!G20": [[7]]})[0], "E7") == WRONG
+
+
+def test_a_change_in_the_unwritten_part_of_a_sum_range_is_noticed():
+    package = as_excel_saves({"C3": 1, "E7": "=SUMIF(C1:C4,1,A1)"})
+    (warning,) = recalculate_bytes(package, inputs={"Sheet1!A3": [[7]]})[1].warnings
+    assert "different sizes" in warning.message
 
 
 def test_a_growing_spill_reaches_the_readers_of_its_new_cells():
@@ -148,3 +153,19 @@ def test_workbooks_that_excel_saved_keep_their_values_and_under_full_match_or_wa
             recomputed, report = recalculate_bytes(original, full=True)
             assert report.warnings or not _differing(original, recomputed), path
             assert recalculate_bytes(recomputed, full=True)[0] == recomputed, path
+
+
+def test_ctrl_c_inside_a_built_in_function_stops_the_run(monkeypatch):
+    def interrupted(*_):
+        signal.raise_signal(signal.SIGINT)
+
+    package = build({"A1": "=FACT(A2)", "A2": 3})
+    assert shown(recalculate_bytes(package)[0], "A1") == 6
+    monkeypatch.setattr(math, "factorial", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        recalculate_bytes(package)
+
+
+def test_a_range_to_the_last_row_keeps_all_its_values():
+    package = build({"A2": 1, "A3": 2, "A4": 8, "B1": "=LAPLACE_U($A$2:$A$1048576)"})
+    assert shown(recalculate_bytes(package)[0], "B1") == pytest.approx((1.5 - 4) / (8 * math.sqrt(1 / 24)))

@@ -32,6 +32,7 @@ _SHORT_ROW = 12
 _OF_FEW_CELLS = {"AVERAGE", "MAX", "MIN", "SUM"}
 _PLAIN_NUMBER = re.compile(r"-?[\d.]+")
 _WITHIN_ROW = re.compile(r"(\$?)[A-Z]+(\d+):\1[A-Z]+\2")
+_TO_LAST_ROW = re.compile(rf"\$\d+:\$?[A-Z]+\${LAST_ROW}$")
 _PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
 _HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 _TOTALLING = re.compile(r"(?i)SUBTOTAL\(|AGGREGATE\(")
@@ -212,11 +213,20 @@ class Router:
             return text
         if area.width == LAST_COLUMN:
             return re.sub(r"(\$?\d+):(\$?\d+)$", r"$A\1:$XFD\2", text)
+        left, right = (re.sub(r"\$?\d+", "", end) for end in split_sheet(text)[1].split(":"))
+        return f"{quoted(sheet.name)}!{left}$1:{right}${self._first_empty_row(sheet)}"
+
+    def without_empty_tail(self, piece: Piece) -> str:
+        """A fixed range that runs to the sheet's last row, without the million blanks at its end."""
+        text, _, area, sheet = piece
+        if not area or not sheet or not _TO_LAST_ROW.search(text):
+            return text
+        return text.removesuffix(str(LAST_ROW)) + str(max(self._first_empty_row(sheet), area.top))
+
+    def _first_empty_row(self, sheet: Sheet) -> int:
         last_row = re.compile(rb'<row r="(\d+)"').match(sheet.xml, max(sheet.xml.rfind(b'<row r="'), 0))
         spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
-        bottom = min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)
-        left, right = (re.sub(r"\$?\d+", "", end) for end in split_sheet(text)[1].split(":"))
-        return f"{quoted(sheet.name)}!{left}$1:{right}${bottom}"
+        return min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)
 
 
 def _native(name: str, arguments: list[Piece]) -> str:

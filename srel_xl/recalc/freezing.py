@@ -56,7 +56,10 @@ def _cells_to_freeze(sheet: Sheet, our_names: set[str]) -> Iterator[FormulaCell]
 
 def _as_constant(sheet: Sheet, cell: CellXml) -> Edit:
     place, style = cell["column"] + cell["row"], attribute(cell["attributes"], b"s")
-    return cell.start(), cell.end(), constant_xml(place, sheet.value(cell), style)
+    xml = constant_xml(place, value := sheet.value(cell), style)
+    if value == "":  # Calc reads empty text as a blank cell, which a formula that refers to it shows as 0
+        xml = xml[: xml.index(b' t="inlineStr"')] + b' t="str"><f>""</f><v></v></c>'
+    return cell.start(), cell.end(), xml
 
 
 def _spill_references(sheet: Sheet, spills: Mapping[tuple[str, int, int], Area]) -> Iterator[tuple[int, Edit]]:

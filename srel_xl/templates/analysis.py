@@ -124,11 +124,14 @@ def _models(page: Page, workings: Page, observed: Series) -> None:
         ("Model", 2),
         "AIC behind the best",
         "Faults remaining",
-        with_unit("Intensity", per=True),
+        "Intensity now",
         ("If there is no estimate, why", 5),
         left=1,
     )
     rows = [[f"={ranking.cell(row, column)}" for column in (0, 2, 8, 9)] for row in range(1, count + 1)]
+    for row, cells in enumerate(rows, 1):
+        remaining = ranking.cell(row, 8)
+        cells[2] = f'=IF(AND({remaining}="",ISNUMBER({ranking.cell(row, 2)})),"endless",{remaining})'
     figures = page.table("B24", rows, look.TWO_PLACES, look.TWO_PLACES, look.RATE, label_span=2)
     for row in range(count):
         page.note(

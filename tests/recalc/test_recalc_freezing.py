@@ -1,7 +1,7 @@
 import io
 
 import openpyxl
-from recalc_support import build, fresh, parts, shown
+from recalc_support import SHEET, build, fresh, parts, shown
 from support import excel_saved_workbooks
 
 from srel_xl.recalc import freeze
@@ -31,3 +31,9 @@ def test_the_calculation_chain_goes_with_every_mention_of_it():
     package = Package(original)
     result = parts(package.with_parts(without_calculation_chain(package)))
     assert not any("calcChain" in name or b"calcChain" in data for name, data in result.items())
+
+
+def test_frozen_empty_text_is_not_a_blank_cell():
+    frozen = freeze(fresh(build({"A1": '=IF(ADD_UP(1)>0,"","x")', "B1": "=ISTEXT(A1)"})))
+    assert b'<f>""</f>' in parts(frozen)[SHEET]
+    assert shown(fresh(frozen), "B1") is True

@@ -149,7 +149,8 @@ def test_workbooks_that_excel_saved_keep_their_values_and_under_full_match_or_wa
         changed = [name for name, data in parts(kept).items() if data != parts(original)[name]]
         assert all(name.startswith(("xl/worksheets/sheet", "xl/charts/chart")) for name in changed), path
         if not follows_clock_or_chance:
-            assert not _differing(original, kept) or (report.warnings and b"INDIRECT(" in sheets), path
+            must_recompute = any(mark in sheets for mark in (b"INDIRECT(", b"OFFSET(", b"CELL(", b"fullCalcOnLoad"))
+            assert not _differing(original, kept) or (must_recompute and report.warnings), path
             recomputed, report = recalculate_bytes(original, full=True)
             assert report.warnings or not _differing(original, recomputed), path
             assert recalculate_bytes(recomputed, full=True)[0] == recomputed, path

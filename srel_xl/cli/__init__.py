@@ -9,6 +9,7 @@ import click
 
 from srel_xl.cli.addin import addin
 from srel_xl.cli.analyzing import analyze
+from srel_xl.cli.converting import convert
 from srel_xl.cli.evaluating import evaluate, functions
 from srel_xl.cli.recalculating import recalc
 from srel_xl.cli.workbooks import demo, new
@@ -35,5 +36,5 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a Windows pipe has no Greek letters
 
 
-for command in (demo, analyze, new, evaluate, functions, recalc, addin):
+for command in (demo, analyze, new, evaluate, functions, recalc, convert, addin):
     main.add_command(command)

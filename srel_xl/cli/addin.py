@@ -11,7 +11,21 @@ from srel_xl.files import write_file
 
 _NOT_WINDOWS = """this add-in is for Excel on Windows. On this system:
   Excel for Mac or the web   add srel-xl to xlwings Lite as a plugin (see docs/excel.md)
+  LibreOffice Calc           add --host calc (see docs/calc.md)
   no spreadsheet program     srel recalc, srel eval"""
+
+_host = click.option(
+    "--host",
+    type=click.Choice(["excel", "calc"], case_sensitive=False),
+    default="excel",
+    show_default=True,
+    help="Excel on Windows, or LibreOffice Calc.",
+)
+_profile = click.option(
+    "--profile",
+    type=click.Path(path_type=Path, file_okay=False),
+    help="For Calc: a LibreOffice profile's folder, in place of your usual one.",
+)
 
 
 @click.group()
@@ -20,51 +34,86 @@ def addin() -> None:
 
 
 @addin.command()
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="The file to write. The default is srel.xlam.")
-def build(output: Path | None) -> None:
+@_host
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), help="The file to write. The default is srel.xlam or srel.oxt."
+)
+def build(host: str, output: Path | None) -> None:
     """Write the add-in, on any system."""
-    from srel_xl.addin.excel_files import build_addin
+    suffix = ".oxt" if host == "calc" else ".xlam"
+    path = output or Path("srel" + suffix)
+    if path.suffix.lower() != suffix:
+        raise click.BadParameter(f"the add-in's name must end in {suffix} for --host {host}", param_hint="-o")
+    if host == "calc":
+        from srel_xl.calc.extension import build_extension
 
-    path = output or Path("srel.xlam")
-    if path.suffix.lower() != ".xlam":
-        raise click.BadParameter("the add-in's name must end in .xlam", param_hint="-o")
-    write_file(path, build_addin())
+        write_file(path, build_extension())
+    else:
+        from srel_xl.addin.excel_files import build_addin
+
+        write_file(path, build_addin())
     click.echo(f"Wrote {path}")
 
 
 @addin.command()
-def install() -> None:
+@_host
+@_profile
+def install(host: str, profile: Path | None) -> None:
     """Install the add-in for this user, to run with this Python."""
-    _require_windows()
-    from srel_xl.addin import windows
+    if host == "calc":
+        from srel_xl.calc import installing, office
 
-    profile = windows.Profile.current()
-    for path in windows.install(profile):
-        click.echo(f"Installed {path}")
-    _report(check for check in windows.doctor(profile) if check.cure)
-    click.echo("Restart Excel, and type =GO_FIT( in a cell.")
+        installing.install(calc := office.Office.find(profile))
+        for_all = office.is_root() and not profile
+        click.echo("Installed the extension" + (" for all users, as you are root." if for_all else "."))
+        _report(check for check in installing.doctor(calc) if check.cure)
+    else:
+        _require_windows(profile)
+        from srel_xl.addin import windows
+
+        user = windows.Profile.current()
+        for path in windows.install(user):
+            click.echo(f"Installed {path}")
+        _report(check for check in windows.doctor(user) if check.cure)
+    click.echo(f"Restart {'LibreOffice' if host == 'calc' else 'Excel'}, and type =GO_FIT( in a cell.")
 
 
 @addin.command()
-def uninstall() -> None:
+@_host
+@_profile
+def uninstall(host: str, profile: Path | None) -> None:
     """Remove the add-in and its settings."""
-    _require_windows()
-    from srel_xl.addin import windows
+    if host == "calc":
+        from srel_xl.calc import installing, office
 
-    removed = windows.uninstall(windows.Profile.current())
+        removed = ["the extension"] if installing.uninstall(office.Office.find(profile)) else []
+    else:
+        _require_windows(profile)
+        from srel_xl.addin import windows
+
+        removed = list(map(str, windows.uninstall(windows.Profile.current())))
     click.echo("\n".join(f"Removed {path}" for path in removed) or "The add-in was not installed.")
 
 
 @addin.command()
-def doctor() -> None:
+@_host
+@_profile
+def doctor(host: str, profile: Path | None) -> None:
     """Check the installation, and say how to mend what is wrong."""
-    _require_windows()
-    from srel_xl.addin import windows
+    if host == "calc":
+        from srel_xl.calc import installing, office
 
-    _report(windows.doctor(windows.Profile.current()))
+        _report(installing.doctor(office.Office.find(profile)))
+    else:
+        _require_windows(profile)
+        from srel_xl.addin import windows
+
+        _report(windows.doctor(windows.Profile.current()))
 
 
-def _require_windows() -> None:
+def _require_windows(profile: Path | None) -> None:
+    if profile:
+        raise click.UsageError("--profile is for LibreOffice: add --host calc")
     if not sys.platform.lower().startswith("win"):
         raise AddinError(_NOT_WINDOWS)
 

@@ -48,12 +48,16 @@ def write_workbook(path: Path, workbook: bytes, values: bool) -> None:
         from srel_xl.addin.excel_files import with_wrappers
 
         workbook = with_wrappers(workbook)
+    elif path.suffix.lower() == ".ods":
+        from srel_xl.calc.converting import to_ods
+
+        (workbook,) = to_ods([workbook])
     write_file(path, workbook)
 
 
 def require_workbook_path(path: Path, force: bool) -> None:
-    if path.suffix.lower() not in (".xlsx", ".xlsm"):
-        raise click.BadParameter("a workbook's name must end in .xlsx or .xlsm", param_hint="-o")
+    if path.suffix.lower() not in (".xlsx", ".xlsm", ".ods"):
+        raise click.BadParameter("a workbook's name must end in .xlsx, .xlsm or .ods", param_hint="-o")
     if path.exists() and not force:
         raise FileError(f"{path} exists already: name another file with -o, or pass --force to replace it")
 
@@ -64,7 +68,7 @@ def require_workbook_path(path: Path, force: bool) -> None:
     "-o",
     "--output",
     type=click.Path(path_type=Path),
-    help="The file: .xlsx, or .xlsm with the wrappers inside (the default on Windows).",
+    help="The file: .xlsx, .xlsm with the wrappers inside (the default on Windows), or .ods for Calc.",
 )
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @click.option("--values", is_flag=True, help="Freeze our formulas into values, for a reader without the add-in.")

@@ -1,0 +1,6 @@
+"""LibreOffice Calc: the extension, its worker process, and workbooks converted to and from .ods."""
+
+SERVICE = "org.srel.Functions"
+"""Calc saves a call as this name, a dot and the function's. Changing it would unbind every saved workbook."""
+INTERFACE = "org.srel.XFunctions"
+IDENTIFIER = "org.srel.calc"

@@ -1,0 +1,144 @@
+"""The add-in that Calc loads. It passes each call to the worker, and knows no function of its own.
+
+This file is copied into the extension and runs in LibreOffice's Python, which may be old and has no srel_xl.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+import os
+import struct
+import subprocess
+import threading
+from pathlib import Path
+from typing import Any
+
+import uno
+import unohelper
+
+# Calc carries an error as a quiet NaN with the error's number in its low bits.
+_QUIET_NAN = 0x7FF8 << 48
+_NOT_AVAILABLE = 32767
+_NO_WORKER = [[{"error": _NOT_AVAILABLE}, "srel-xl's Python does not answer: run srel addin doctor --host calc"]]
+
+# LibreOffice gives __file__ as a path or as a URL, depending on its version.
+_HERE = Path(uno.fileUrlToSystemPath(__file__) if __file__.startswith("file:") else __file__).parent
+_SETTINGS = json.loads((_HERE / "settings.json").read_text("utf-8"))
+_FUNCTIONS = _SETTINGS["functions"]
+
+
+class Worker:
+    """One process for all workbooks. It starts at the first call, and ends when Calc's end of the pipe closes."""
+
+    def __init__(self) -> None:
+        self._process: Any = None
+        self._lock = threading.Lock()
+
+    def ask(self, request: object) -> Any:
+        line = json.dumps(request).encode("ascii") + b"\n"
+        with self._lock:
+            for _ in range(2):  # the second try is with a new process
+                with contextlib.suppress(OSError, ValueError):
+                    self._process = self._process or self._start()
+                    self._process.stdin.write(line)
+                    self._process.stdin.flush()
+                    return json.loads(self._process.stdout.readline())
+                self._discard()
+        return _NO_WORKER
+
+    @staticmethod
+    def _start() -> Any:
+        # LibreOffice points the library path at its own libraries, which numpy must not pick up.
+        environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return subprocess.Popen(
+            _SETTINGS["worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            cwd=_HERE,  # Calc's own folder may be a workbook's, from which nothing must be loaded
+            env=environment,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+    def _discard(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            with contextlib.suppress(OSError), process:
+                process.kill()
+
+
+_WORKER = Worker()
+
+
+def _to_wire(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_to_wire(item) for item in value]
+    if value != value:
+        return {"error": struct.unpack("<Q", struct.pack("<d", value))[0] & 0xFFFF}
+    return value
+
+
+def _from_wire(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return struct.unpack("<d", struct.pack("<Q", _QUIET_NAN | cell["error"]))[0]
+    return cell
+
+
+def _call(name: str, *arguments: Any) -> Any:
+    rows = _WORKER.ask([name, _to_wire(arguments)])
+    return tuple(tuple(map(_from_wire, row)) for row in rows)
+
+
+class Functions:
+    """The catalogue's functions, and the methods through which Calc asks for their names and help."""
+
+    def __init__(self) -> None:
+        self._locale = uno.createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
+        for name in _FUNCTIONS:
+            setattr(self, name, functools.partial(_call, name))
+
+    def getServiceName(self) -> Any:
+        return _SETTINGS["service"]
+
+    def setLocale(self, locale: Any) -> None:
+        self._locale = locale
+
+    def getLocale(self) -> Any:
+        return self._locale
+
+    def getProgrammaticFuntionName(self, name: str) -> str:  # the misspelling is the interface's
+        return name
+
+    def getDisplayFunctionName(self, name: str) -> str:
+        return name
+
+    def getFunctionDescription(self, name: str) -> Any:
+        return _FUNCTIONS[name]["summary"]
+
+    def getDisplayArgumentName(self, name: str, index: int) -> Any:
+        return _FUNCTIONS[name]["arguments"][index]["name"]
+
+    def getArgumentDescription(self, name: str, index: int) -> Any:
+        return _FUNCTIONS[name]["arguments"][index]["help"]
+
+    def getProgrammaticCategoryName(self, name: str) -> str:
+        return "Add-In"  # Calc has a fixed list of categories
+
+    getDisplayCategoryName = getProgrammaticCategoryName
+
+
+def _create(context: Any) -> Any:
+    # Our interface is not yet known while the extension is being registered, so it is looked up only now.
+    names = (_SETTINGS["interface"], "com.sun.star.sheet.XAddIn", "com.sun.star.lang.XServiceName")
+    interfaces = [
+        getattr(__import__(module, fromlist=[name]), name) for module, name in (n.rsplit(".", 1) for n in names)
+    ]
+    return type("AddIn", (Functions, unohelper.Base, *interfaces), {})()
+
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(
+    _create, _SETTINGS["service"], (_SETTINGS["service"], "com.sun.star.sheet.AddIn")
+)

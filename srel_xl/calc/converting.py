@@ -1,0 +1,86 @@
+"""Workbooks between .xlsx and .ods. LibreOffice does the work, in a throw-away profile that has our extension."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from srel_xl.calc.installing import install
+from srel_xl.calc.office import GET_LIBREOFFICE, Office
+from srel_xl.calc.spelling import for_calc, for_excel
+from srel_xl.recalc import WorkbookError
+from srel_xl.recalc.addresses import a1, quoted
+from srel_xl.recalc.package import Package
+
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_NOT_ODS = "this is not a Calc workbook: give a file that LibreOffice saved as .ods"
+# Naming the format keeps LibreOffice from reading a file as whatever else it resembles.
+_FILTERS = {"ods": "calc8", "xlsx": "Calc MS Excel 2007 XML"}
+# A workbook may come from anyone: it runs no macro and fetches no link. An .xlsx is computed afresh (mode 0).
+_SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+  <item oor:path="/org.openoffice.Office.Common/Security/Scripting">
+    <prop oor:name="DisableMacrosExecution"><value>true</value></prop>
+    <prop oor:name="BlockUntrustedRefererLinks"><value>true</value></prop>
+  </item>
+  <item oor:path="/org.openoffice.Office.Calc/Content/Update"><prop oor:name="Link"><value>1</value></prop></item>
+  <item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+    <prop oor:name="OOXMLRecalcMode"><value>0</value></prop>
+  </item>
+</oor:items>
+"""
+
+
+def to_ods(workbooks: Sequence[bytes]) -> list[bytes]:
+    """It takes several at once because starting LibreOffice is most of the cost."""
+    return _converted([for_calc(workbook) for workbook in workbooks], "xlsx", "ods")
+
+
+def to_xlsx(workbook: bytes) -> bytes:
+    if not workbook.startswith(b"PK"):
+        raise WorkbookError(_NOT_ODS)
+    package = Package(workbook)
+    if "mimetype" not in package or package.read("mimetype").strip() != _ODS:
+        raise WorkbookError(_NOT_ODS)
+    if "content.xml" not in package or b"encryption-data" in package.read("META-INF/manifest.xml"):
+        raise WorkbookError("the workbook is password-protected or damaged: save a copy from Calc, with no password")
+    return for_excel(_converted([workbook], "ods", "xlsx")[0])
+
+
+def formulas_not_understood(ods: bytes) -> list[str]:
+    """The cells in which Calc shows #NAME? or an error of its own, such as Err:508."""
+    places = []
+    for table in Package(ods).tree("content.xml").iterfind(f"{{*}}body/*/{_TABLE}table"):
+        row_number = 1
+        for row in table.iter(f"{_TABLE}table-row"):
+            column = 1
+            for cell in row:
+                shown = "".join(str(text) for line in cell.iterfind("{*}p") for text in line.itertext())
+                if cell.get(f"{_TABLE}formula") and shown.startswith(("#NAME?", "Err:")):
+                    places.append(f"{quoted(table.get(f'{_TABLE}name', ''))}!{a1(row_number, column)}")
+                column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            row_number += int(row.get(f"{_TABLE}number-rows-repeated", 1))
+    return places
+
+
+def _converted(workbooks: Sequence[bytes], source: str, target: str) -> list[bytes]:
+    with tempfile.TemporaryDirectory(prefix="srel-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        office = Office.find(folder / "profile")
+        settings = folder / "profile" / "user" / "registrymodifications.xcu"
+        settings.parent.mkdir(parents=True)
+        settings.write_text(_SETTINGS, "utf-8")
+        install(office)
+        paths = [folder / f"{number}.{source}" for number in range(len(workbooks))]
+        for path, workbook in zip(paths, workbooks, strict=True):
+            path.write_bytes(workbook)
+        formats = (f"--infilter={_FILTERS[source]}", "--convert-to", f"{target}:{_FILTERS[target]}")
+        run = office.run("soffice", "--headless", *formats, "--outdir", name, *map(str, paths))
+        try:
+            return [path.with_suffix(f".{target}").read_bytes() for path in paths]
+        except FileNotFoundError:
+            said = (run.stdout.strip().splitlines() or ["it gave no reason"])[-1]
+            raise WorkbookError(
+                f"LibreOffice could not convert the workbook ({said}): check that it opens in Calc, "
+                f"or {GET_LIBREOFFICE}"
+            ) from None

@@ -1,0 +1,72 @@
+"""The extension (.oxt), generated from the catalogue."""
+
+import hashlib
+import io
+import json
+import sys
+import zipfile
+from importlib import resources
+
+from srel_xl.calc import IDENTIFIER, INTERFACE, SERVICE
+from srel_xl.calc.type_library import Method, type_library
+from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
+from srel_xl.formulas.function import Function
+from srel_xl.version import __version__
+
+_TABLE = "[][]any"
+_MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
+<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
+  <manifest:file-entry manifest:full-path="srel.rdb"
+    manifest:media-type="application/vnd.sun.star.uno-typelibrary;type=RDB"/>
+  <manifest:file-entry manifest:full-path="srel_component.py"
+    manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
+</manifest:manifest>
+"""
+_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
+<description xmlns="http://openoffice.org/extensions/description/2006">
+  <identifier value="{identifier}"/>
+  <version value="{version}"/>
+  <display-name><name lang="en">{title} (srel-xl)</name></display-name>
+</description>
+"""
+
+
+def worker_command() -> list[str]:
+    """-E and -P keep out LibreOffice's Python settings, and any module in the current folder."""
+    return [sys.executable, "-E", "-P", "-m", "srel_xl.calc.worker"]
+
+
+def _contents() -> dict[str, bytes]:
+    settings = {
+        "service": SERVICE,
+        "interface": INTERFACE,
+        "worker": worker_command(),
+        "functions": {name: function.description() for name, function in CATALOGUE.items()},
+    }
+    return {
+        "META-INF/manifest.xml": _MANIFEST.encode(),
+        "srel.rdb": type_library(INTERFACE, [_method(function) for function in CATALOGUE.values()]),
+        "srel_component.py": resources.files("srel_xl.calc").joinpath("component.py").read_bytes(),
+        "settings.json": json.dumps(settings).encode(),
+    }
+
+
+def fingerprint() -> str:
+    """The extension's version. LibreOffice lists it, which tells the doctor whether an installed copy is current."""
+    return f"{__version__}.{int(hashlib.sha256(b''.join(_contents().values())).hexdigest()[:7], 16)}"
+
+
+def build_extension() -> bytes:
+    """It starts the Python that builds it, and so belongs to this computer."""
+    description = _DESCRIPTION.format(identifier=IDENTIFIER, version=fingerprint(), title=CATEGORY)
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, data in (_contents() | {"description.xml": description.encode()}).items():
+            entry = zipfile.ZipInfo(name)  # undated, so that building twice gives the same bytes
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+def _method(function: Function) -> Method:
+    # Calc takes an argument for optional exactly when its type is `any`. One value also passes as a table.
+    return Method(function.name, _TABLE, [(a.name, "any" if a.optional else _TABLE) for a in function.arguments])

@@ -1,0 +1,197 @@
+"""An .xlsx package with our calls spelled as Calc needs them, and the same undone.
+
+Calc binds a call only by its programmatic name. It also passes some references to an add-in unlike Excel, and
+conversion makes up for that:
+
+- A single blank cell arrives as 0, and a range that holds an error never arrives (Err:504). As an array,
+  IF({1},cells), both arrive as they are.
+- Each of a whole column's million cells is copied for every call, so failure data are cut to the rows in use.
+"""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import formualizer
+from formualizer import TokenSubType, TokenType
+from lxml import etree
+
+from srel_xl.calc import SERVICE
+from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.formulas.function import Argument, Function
+from srel_xl.recalc.addresses import LAST_ROW, Area
+from srel_xl.recalc.book import Book, main_part, read_book
+from srel_xl.recalc.package import Element, Package, serialize, sibling_tag
+from srel_xl.recalc.sheet import Sheet
+from srel_xl.recalc.syntax import function_name, our_calls
+
+_FORMULA_TAGS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}definedName")
+_QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
+_REFERENCE = r"(?:'(?:[^']|'')+'!)?[\w.$:!\\]+"
+_IN_USE_SUFFIX = "_srel_rows"
+
+
+def _rows_in_use(cells: str) -> str:
+    """The top of a long range, or all of it if anything lies further down, so that no value is ever left out."""
+
+    def top(rows: str) -> str:
+        return f"INDEX({cells},1,1):INDEX({cells},{rows},COLUMNS({cells}))"
+
+    likely = f"MIN(ROWS({cells}),COUNTA({cells})+1000)"
+    return top(f"IF(COUNTA({top(likely)})=COUNTA({cells}),{likely},ROWS({cells}))")
+
+
+def _pattern(shape: str) -> str:
+    """Matches `shape` with one and the same reference for each @."""
+    first, *others = map(re.escape, shape.split("@"))
+    return f"{first}(?P<cells>{_REFERENCE})" + "(?P=cells)".join(others)
+
+
+_ADDITIONS = [
+    re.compile(f"(?:{pattern})|{_QUOTED}", re.IGNORECASE)
+    for pattern in (
+        _pattern("IF({1},@)"),
+        _pattern(_rows_in_use("@")),
+        rf"(?P<cells>[\w.\\]+){_IN_USE_SUFFIX}\b",
+        re.escape(f"{SERVICE}.") + "(?P<cells>)",
+    )
+]
+
+
+def for_calc(workbook: bytes) -> bytes:
+    package = Package(workbook)
+    book = read_book(package)
+    speller = _Speller(book)
+    parts: dict[str, bytes | None] = {}
+    for sheet in book.sheets.values():
+        root = package.tree(sheet.part)
+        if _respell(root, functools.partial(speller.spell, sheet.name)):
+            parts[sheet.part] = serialize(root)
+    root = package.tree(main := main_part(package))
+    _respell(root, functools.partial(speller.spell, book.first_sheet))
+    for names in root.iterfind("{*}definedNames"):
+        for name in speller.long_names.values():
+            added = etree.SubElement(names, sibling_tag(names, "definedName"), name=name + _IN_USE_SUFFIX)
+            added.text = _rows_in_use(name)
+    return package.with_parts(parts | {main: serialize(root)})
+
+
+def for_excel(workbook: bytes) -> bytes:
+    """From an .xlsx that Calc wrote."""
+    package = Package(workbook)
+    main = main_part(package)
+    parts: dict[str, bytes | None] = {}
+    for part in (main, *package.related(main, "worksheet")):
+        root = package.tree(part)
+        for names in root.iterfind("{*}definedNames"):
+            names[:] = [name for name in names if not name.get("name", "").endswith(_IN_USE_SUFFIX)]
+        _respell(root, lambda text, _: _without_additions(text))
+        parts[part] = serialize(root)
+    return package.with_parts(parts)
+
+
+def _without_additions(formula: str) -> str:
+    if SERVICE.upper() in formula.upper():
+        for addition in _ADDITIONS:
+            formula = addition.sub(lambda found: found[0] if found["cells"] is None else found["cells"], formula)
+    return formula
+
+
+def _respell(root: Element, spell: Callable[[str, Element], str]) -> bool:
+    changed = False
+    for element in root.iter(*_FORMULA_TAGS):
+        if element.text and (text := spell(element.text, element)) != element.text:
+            element.text, changed = text, True
+    return changed
+
+
+@dataclass
+class _Brackets:
+    """Something in brackets that is being read: its opening, and the tokens of each argument so far."""
+
+    opening: str
+    arguments: list[list[str]]
+    separators: list[str]
+
+
+class _Speller:
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._holds_formulas: dict[tuple[str, Area], bool] = {}
+        self.long_names: dict[str, str] = {}
+        """The names that reach a sheet's last row and need a second name for their rows in use."""
+
+    def spell(self, sheet: str, formula: str, element: Element) -> str:
+        if "ANCHORARRAY" not in formula and not any(our_calls(formula)):
+            return formula
+        # One text serves all the cells of a shared formula, whose references may lead anywhere.
+        is_shared = element.get("t") == "shared"
+        open_brackets = [_Brackets("", [[]], [])]
+        for token in formualizer.tokenize(f"={formula}").tokens():
+            current = open_brackets[-1]
+            if token.subtype == TokenSubType.Open:
+                open_brackets.append(_Brackets(token.value, [[]], []))
+            elif token.subtype == TokenSubType.Close and len(open_brackets) > 1:
+                closed = self._closed(open_brackets.pop(), token.value, sheet, is_shared)
+                open_brackets[-1].arguments[-1].append(closed)
+            elif token.token_type == TokenType.Sep:
+                current.separators.append(token.value)
+                current.arguments.append([])
+            else:
+                current.arguments[-1].append(token.value)
+        return self._closed(open_brackets[0], "", sheet, is_shared)
+
+    def _closed(self, brackets: _Brackets, closing: str, sheet: str, is_shared: bool) -> str:
+        opening, arguments = brackets.opening, ["".join(tokens) for tokens in brackets.arguments]
+        name = function_name(opening.removesuffix("("))
+        if name == "ANCHORARRAY" and (spill := self._spill(arguments[0].strip(), sheet)):
+            return spill
+        if function := CATALOGUE.get(name):
+            opening = f"{SERVICE}.{name}("
+            arguments = self._arguments(function, arguments, sheet, is_shared)
+        return opening + "".join(map(str.__add__, arguments, [*brackets.separators, closing]))
+
+    def _arguments(self, function: Function, texts: list[str], sheet: str, is_shared: bool) -> list[str]:
+        pairs = zip(function.arguments, texts, strict=False)
+        passed = [self._passed(argument, text.strip(), sheet, is_shared) or text for argument, text in pairs]
+        return passed + texts[len(passed) :]
+
+    def _passed(self, argument: Argument, text: str, sheet: str, is_shared: bool) -> str | None:
+        """Another way to pass a reference, where the plain one could arrive changed."""
+        found = self._book.locate(text, sheet) if re.fullmatch(_REFERENCE, text) else None
+        if found is None:
+            return None
+        source, area = found
+        if area.bottom == LAST_ROW:
+            return self._shortened(text, sheet) if argument.name == "data" else None
+        if area.size == 1:
+            at_risk = argument.optional or source.grid(area) == [[None]]
+        else:
+            at_risk = self._may_hold_errors(source, area)
+        return f"IF({{1}},{text})" if at_risk or is_shared else None
+
+    def _shortened(self, text: str, sheet: str) -> str:
+        key = text.casefold()
+        if (None, key) not in self._book.names or (sheet.casefold(), key) in self._book.names:
+            return _rows_in_use(text)
+        return self.long_names.setdefault(key, text) + _IN_USE_SUFFIX
+
+    def _may_hold_errors(self, source: Sheet, area: Area) -> bool:
+        key = source.name, area
+        if key not in self._holds_formulas:
+            self._holds_formulas[key] = any(_overlap(cell.area, area) for cell in source.formulas)
+        return self._holds_formulas[key]
+
+    def _spill(self, anchor: str, sheet: str) -> str | None:
+        """Calc has no A1#, so it becomes the range that the formula in A1 filled when it was saved."""
+        if found := self._book.locate(anchor, sheet):
+            source, area = found
+            for cell in source.formulas:
+                if (cell.row, cell.column) == (area.top, area.left):
+                    return "'{}'!{}".format(source.name.replace("'", "''"), cell.area.absolute)
+        return None
+
+
+def _overlap(one: Area, other: Area) -> bool:
+    return one.top <= other.bottom and other.top <= one.bottom and one.left <= other.right and other.left <= one.right

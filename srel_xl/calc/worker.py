@@ -1,0 +1,54 @@
+"""The process that the extension starts: a call on each line of its input, and a table on each line of its output."""
+
+import json
+import sys
+import traceback
+
+from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.formulas.cells import Cell, ExcelError, Grid
+
+_ERRORS_BY_NUMBER = {
+    503: ExcelError.NUM,
+    519: ExcelError.VALUE,
+    521: ExcelError.NULL,
+    524: ExcelError.REF,
+    525: ExcelError.NAME,
+    532: ExcelError.DIV0,
+    32767: ExcelError.NA,
+}
+_NUMBERS = {error: number for number, error in _ERRORS_BY_NUMBER.items()}
+
+
+def _from_calc(value: object) -> object:
+    if isinstance(value, list):
+        return [_from_calc(item) for item in value]
+    if isinstance(value, dict):
+        return _ERRORS_BY_NUMBER.get(value["error"], ExcelError.VALUE)
+    return None if value == "" else value  # Calc sends a range's blanks as empty text
+
+
+def _to_calc(cell: Cell) -> object:
+    if isinstance(cell, ExcelError):
+        return {"error": _NUMBERS.get(cell, _NUMBERS[ExcelError.VALUE])}
+    return float(cell) if isinstance(cell, bool) else cell
+
+
+def _result(name: str, arguments: list[object]) -> Grid:
+    if name not in CATALOGUE:
+        return [[ExcelError.NAME, "the extension is of another srel-xl: run srel addin install --host calc"]]
+    try:
+        return CATALOGUE[name].call(*map(_from_calc, arguments)).cells
+    except Exception as problem:  # one faulty call must not cost all the others their cached fits
+        traceback.print_exc()
+        return [[ExcelError.VALUE, f"srel-xl failed with {type(problem).__name__}: please report this formula"]]
+
+
+def serve() -> None:
+    answers, sys.stdout = sys.stdout, sys.stderr  # a stray print must not pass for an answer
+    for line in sys.stdin:
+        table = [list(map(_to_calc, row)) for row in _result(*json.loads(line))]
+        print(json.dumps(table), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    serve()

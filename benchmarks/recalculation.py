@@ -3,6 +3,7 @@
 It needs soffice, and a system with wait4, such as Linux.
 """
 
+import compileall
 import os
 import random
 import subprocess
@@ -14,6 +15,7 @@ from pathlib import Path
 import openpyxl
 from peers import report
 
+import srel_xl
 from srel_xl import templates
 from srel_xl.recalc.inputs import with_inputs
 
@@ -85,5 +87,6 @@ def batch(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(srel_xl.__path__[0], quiet=1)  # as pip does, but not for an editable install
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(0 if all([*single_workbooks(Path(scratch)), batch(Path(scratch))]) else 1)

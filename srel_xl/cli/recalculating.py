@@ -1,6 +1,8 @@
 """`srel recalc`."""
 
+import atexit
 import datetime
+import gc
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -76,6 +78,7 @@ def recalc(
         raise click.UsageError("give one of -o, --in-place and --check")
     if table and (not wanted or table.suffix.lower() not in (".csv", ".json")):
         raise click.UsageError("--table needs --get, and a file name that ends in .csv or .json")
+    atexit.register(gc.freeze)  # sweeping a large workbook's objects just before the exit takes a tenth of the run
     from srel_xl.cli import recalc_output
     from srel_xl.recalc import Options
 

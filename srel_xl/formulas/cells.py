@@ -5,9 +5,7 @@ import enum
 import math
 import numbers
 from collections.abc import Sequence
-from typing import TypeAlias
-
-import numpy as np
+from typing import NamedTuple, TypeAlias
 
 from srel_xl.core.errors import SrelError
 
@@ -64,14 +62,26 @@ def date_serial(moment: datetime.date) -> float:
     return (moment.replace(tzinfo=None) - _SERIAL_ZERO) / _DAY
 
 
+class Outcome(NamedTuple):
+    """A rectangle of cells, none of them `None`, and the reason for its first error."""
+
+    cells: Grid
+    reason: str | None = None
+
+
+def _without_numpy(value: object) -> object:
+    """A numpy value as Python's own. Importing numpy to test for it would slow every start."""
+    return value.tolist() if type(value).__module__ == "numpy" and hasattr(value, "tolist") else value
+
+
 def to_cell(value: object) -> Cell:
     """One value, from a host or from the core, as a legal cell."""
     if type(value) is float:
         return value if math.isfinite(value) else ExcelError.NUM
     if value is None or isinstance(value, str | bool | ExcelError):
         return value
-    if isinstance(value, np.bool_):
-        return bool(value)
+    if isinstance(plain := _without_numpy(value), bool):
+        return plain
     if isinstance(value, datetime.date):
         return date_serial(value)
     if isinstance(value, datetime.time):
@@ -88,8 +98,7 @@ def to_cell(value: object) -> Cell:
 
 def to_grid(value: object) -> Grid:
     """A value, a flat list (read as a column) or a list of rows, as a rectangle of cells."""
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
+    value = _without_numpy(value)
     if not isinstance(value, list | tuple):
         return [[to_cell(value)]]
     rows: Grid = [[to_cell(cell) for cell in row] if isinstance(row, list | tuple) else [to_cell(row)] for row in value]

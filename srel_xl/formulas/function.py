@@ -17,6 +17,7 @@ from srel_xl.formulas.cells import (
     ErrorInInput,
     ExcelError,
     Grid,
+    Outcome,
     is_blank,
     is_single,
     to_cell,
@@ -60,13 +61,6 @@ class Example(NamedTuple):
 
     formula: str
     expected: float | str
-
-
-class Outcome(NamedTuple):
-    """A rectangle of cells, none of them `None`, and the reason for its first error."""
-
-    cells: Grid
-    reason: str | None = None
 
 
 @dataclass(frozen=True)

@@ -100,6 +100,8 @@ class Table:
 def find_table(sheet: Sheet, column: str | None = None, last_row: str | None = None) -> Table:
     """`column` is a heading to look for. `last_row` is "data" or "total", where the file does not show which."""
     filled = [index for index, row in enumerate(sheet.rows) if any(cell is not None for cell in row)]
+    if len(filled) == 1 and not _has_values(sheet.rows[filled[0]]):
+        raise DataError("it has a heading and no rows of data: give a file with failure data in it")
     header = _header_among(sheet, filled[:_ROWS_SEARCHED], column)
     first = next((index for index in filled if _has_values(sheet.rows[index])), 0) if header is None else header + 1
     above = [index for index in filled if index < first and index != header]

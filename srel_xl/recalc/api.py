@@ -6,8 +6,7 @@ import gc
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from srel_xl.formulas.cells import Grid, to_grid
-from srel_xl.formulas.function import Outcome
+from srel_xl.formulas.cells import Grid, Outcome, to_grid
 from srel_xl.recalc.addresses import Area, quoted
 from srel_xl.recalc.book import MOST_CELLS, Book, blank_book, read_book
 from srel_xl.recalc.calculation import Calculation

@@ -1,6 +1,7 @@
 """One workbook in the engine: evaluate it, then read the results."""
 
 import contextlib
+import math
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -8,8 +9,7 @@ from typing import Any
 
 import formualizer
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.formulas.function import Outcome
+from srel_xl.formulas.cells import Cell, ExcelError, Grid, Outcome
 from srel_xl.recalc import builtins
 from srel_xl.recalc.addresses import Area
 from srel_xl.recalc.arrays import ArrayFormula
@@ -69,7 +69,9 @@ class Calculation:
             self._engine = formualizer.Workbook.from_bytes(package, config=config)
             del package
             self._engine.set_temporal_egress("serial")
-            self._calls = Calls(self._engine)
+            self._calls = Calls()
+            if self._copy.calls_us or self._will_probe:
+                self._calls.register(self._engine)
             arrays.install(self._engine, read)
             builtins.install(self._engine, config, self._book, self._doubt)
             self._engine.register_function("SRELPROBE", self._capture)
@@ -85,6 +87,9 @@ class Calculation:
         name = sheet.name
         for cell in self._copy.plain[name]:
             raw = self._engine.get_value(name, cell[0], cell[1])
+            if type(raw) is float and math.isfinite(raw):
+                yield cell, raw
+                continue
             if type(raw) is dict and self._keeps_saved_value(sheet, cell, raw):
                 continue
             value = from_engine(raw)

@@ -3,14 +3,16 @@
 import functools
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import formualizer
 
-from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.formulas.function import Function
+from srel_xl.recalc.ours import catalogue
 from srel_xl.recalc.report import CellError
+
+if TYPE_CHECKING:
+    from srel_xl.formulas.function import Function
 
 OMITTED = "srel:omitted"
 """Stands for an argument left out, which the engine would pass as 0."""
@@ -69,10 +71,14 @@ class Failure(NamedTuple):
 class Calls:
     """Registers the catalogue with an engine, and remembers how each call ended the last time it ran."""
 
-    def __init__(self, engine: formualizer.Workbook) -> None:
+    def __init__(
+        self,
+    ) -> None:
         self.failures: dict[tuple[str, int, int], dict[int, Failure]] = {}
         self.crash: BaseException | None = None
-        for function in CATALOGUE.values():
+
+    def register(self, engine: formualizer.Workbook) -> None:
+        for function in catalogue().values():
             engine.register_function(engine_name(function.name), functools.partial(self._call, function))
 
     def raise_any_crash(self) -> None:
@@ -84,7 +90,7 @@ class Calls:
         failures = self.failures.get((sheet, row, column), {})
         return min(failures.values(), key=lambda failure: failure.passed_on, default=None)
 
-    def _call(self, function: Function, sheet: str, row: float, column: float, number: float, *given: Any) -> object:
+    def _call(self, function: "Function", sheet: str, row: float, column: float, number: float, *given: Any) -> object:
         if self.crash:
             return None
         try:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, column_number, parse_area, shifted, split_sheet
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.copies import Formula
+from srel_xl.recalc.ours import is_ours
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.syntax import function_name, is_built_in
 
@@ -59,7 +59,7 @@ class Reading:
 
     @property
     def calls_us(self) -> bool:
-        return any(name in CATALOGUE for name in self.functions)
+        return any(map(is_ours, self.functions))
 
 
 def read_formula(book: Book, sheet: str, formula: Formula) -> Reading:
@@ -82,7 +82,7 @@ def read_formula(book: Book, sheet: str, formula: Formula) -> Reading:
 def is_foreign(book: Book, reading: Reading) -> bool:
     """Whether it needs another workbook, add-in or macro, so that even Excel's saved value may be out of date."""
     names = {name for _, name in book.names}
-    unknown = [n for n in reading.functions if not is_built_in(n) and n not in CATALOGUE and n.casefold() not in names]
+    unknown = [n for n in reading.functions if not is_built_in(n) and not is_ours(n) and n.casefold() not in names]
     if unknown and not reading.links_out:
         from openpyxl.utils import FORMULAE  # Excel's older functions. The newer ones were left out by their prefix.
 
@@ -120,7 +120,7 @@ class _Reader:
     def _call(self, spelling: str) -> None:
         name = function_name(spelling)
         is_newer = spelling.lower().startswith(("_xlfn.", "_xlpm."))
-        if not is_newer or name in _VOLATILE or name in CATALOGUE:
+        if not is_newer or name in _VOLATILE or is_ours(name):
             self.reading.functions.add(name)
         self._name(spelling)  # a LAMBDA with a name
 

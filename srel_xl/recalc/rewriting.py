@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import formualizer
 
-from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import Area, parse_area, quoted, shifted, split_sheet
 from srel_xl.recalc.book import Book
 from srel_xl.recalc.builtins.agreeing import AGREEING, KINDS
 from srel_xl.recalc.builtins.coercion import kind_at
 from srel_xl.recalc.builtins.routing import COMPARISONS, Piece, Router
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
+from srel_xl.recalc.ours import is_ours
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
 from srel_xl.recalc.syntax import Node, function_name, is_built_in, nest_tokens
@@ -195,7 +195,7 @@ class Rewriter:
             self._sequence(part, self._argument_context(name, position, context)) for position, part in enumerate(parts)
         ]
         texts = [argument.text for argument in arguments]
-        if name in CATALOGUE:
+        if is_ours(name):
             return Piece(self._our_call(name, list(map(self._router.without_empty_tail, arguments)), context), True)
         if name == "ANCHORARRAY" and texts:
             return Piece(self._spill(texts[0]), True)

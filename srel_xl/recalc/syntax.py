@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc.addresses import parse_area, shifted, split_sheet
+from srel_xl.recalc.ours import catalogue, is_ours
 
 _ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
 _TEXT = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'(?=!)""")
@@ -82,7 +82,7 @@ def function_name(spelling: str) -> str:
     """The name without the prefix that Excel saves for an add-in or a newer function."""
     name = _ADD_IN_PREFIX.sub("", spelling.upper())
     if name.startswith("_XLDUDF_"):
-        return max((ours for ours in CATALOGUE if name.endswith(f"_{ours}")), key=len, default=name)
+        return max((ours for ours in catalogue() if name.endswith(f"_{ours}")), key=len, default=name)
     return name
 
 
@@ -93,4 +93,4 @@ def without_text(formula: str) -> str:
 
 def our_calls(formula: str) -> Iterator[str]:
     """The names of our functions that a formula calls, however it spells them."""
-    return (name for name in map(function_name, _CALL.findall(without_text(formula))) if name in CATALOGUE)
+    return (name for name in map(function_name, _CALL.findall(without_text(formula))) if is_ours(name))

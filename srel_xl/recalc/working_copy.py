@@ -12,6 +12,7 @@ from srel_xl.formulas.cells import ExcelError
 from srel_xl.recalc.addresses import Area, quoted
 from srel_xl.recalc.arrays import ArrayFormula, Arrays
 from srel_xl.recalc.book import SHEET_NAMESPACE, Book
+from srel_xl.recalc.calls import engine_name
 from srel_xl.recalc.copies import Formula
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.shapes import ShapeCache
@@ -35,6 +36,7 @@ class WorkingCopy:
         """Formulas that are not `recomputed` become their saved values. None stands for all."""
         self._book, self._layout, self._recomputed = book, layout, recomputed
         self.arrays = Arrays()
+        self.calls_us = False
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}
         """The formulas outside arrays that the engine computes, by sheet."""
         self.doubts: list[tuple[Anchor, str]] = []
@@ -86,6 +88,7 @@ class WorkingCopy:
                     self.refused[name, row, column] = str(problem)
                     edits.append((start, end, _constant(sheet, xml)))
                     continue
+                self.calls_us |= engine_name("") in text
                 options = b""
                 if array:
                     text = self.arrays.add(ArrayFormula(name, cell, self._layout[name, row, column]), text)

@@ -98,7 +98,8 @@ def test_a_row_left_out_keeps_its_test_time(read):
         ("FN,IF\n1,3\n3,7\n", "row 3: .* a gap is missing"),
         ("3\n30\n7\n", "row 3: .* --kind gaps"),
         ("gap\n1\n2\n3\n4\n5\n15\n", "row 7 is the sum .* --last-row"),
-        ("", "log.csv: "),
+        ("FN,IF,FT\n", "no rows of data"),
+        ("", "log.csv: it is empty"),
     ],
 )
 def test_doubt_gets_the_row_and_the_cure(read, text, message):

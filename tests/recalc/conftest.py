@@ -32,5 +32,4 @@ def squares(count: Number):
 @pytest.fixture(autouse=True)
 def _extra_functions(monkeypatch):
     extra = [declare(body, "", Example("", 0), spills=body is squares) for body in (add_up, squares)]
-    for module in ("calls", "references", "rewriting", "syntax"):
-        monkeypatch.setattr(f"srel_xl.recalc.{module}.CATALOGUE", {**CATALOGUE, **{f.name: f for f in extra}})
+    monkeypatch.setattr("srel_xl.formulas.catalogue.CATALOGUE", {**CATALOGUE, **{f.name: f for f in extra}})

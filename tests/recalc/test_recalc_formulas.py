@@ -4,8 +4,10 @@ import pytest
 from recalc_support import SHEET, build, edited, fresh, parts, shown, zipped
 
 from srel_xl.core.errors import SrelError
+from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.cells import ExcelError
 from srel_xl.recalc import evaluate, read_values, recalculate_bytes
+from srel_xl.recalc.builtins.agreeing import AGREEING
 
 
 @pytest.mark.parametrize(
@@ -187,3 +189,7 @@ def test_evaluate_gives_tables_and_reasons():
 def test_evaluate_refuses(formula, message):
     with pytest.raises(SrelError, match=message):
         evaluate(formula)
+
+
+def test_none_of_our_functions_is_hidden_by_a_built_in_one():
+    assert not set(AGREEING) & set(CATALOGUE)

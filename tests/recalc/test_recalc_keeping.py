@@ -169,4 +169,4 @@ def test_ctrl_c_inside_a_built_in_function_stops_the_run(monkeypatch):
 
 def test_a_range_to_the_last_row_keeps_all_its_values():
     package = build({"A2": 1, "A3": 2, "A4": 8, "B1": "=LAPLACE_U($A$2:$A$1048576)"})
-    assert shown(recalculate_bytes(package)[0], "B1") == pytest.approx((1.5 - 4) / (8 * math.sqrt(1 / 24)))
+    assert shown(recalculate_bytes(package)[0], "B1") == pytest.approx((11 / 3 - 8 / 2) / (8 * math.sqrt(1 / 36)))

@@ -1,0 +1,19 @@
+"""Our functions, loaded on first use: a workbook that calls none of them never waits for numpy."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from srel_xl.formulas.function import Function
+
+
+def catalogue() -> Mapping[str, "Function"]:
+    from srel_xl.formulas.catalogue import CATALOGUE
+
+    return CATALOGUE
+
+
+def is_ours(name: str) -> bool:
+    from srel_xl.recalc.builtins.agreeing import AGREEING  # at the top, this would be a circular import
+
+    return name not in AGREEING and name in catalogue()

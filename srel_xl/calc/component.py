@@ -17,6 +17,7 @@ from typing import Any
 
 import uno
 import unohelper
+from com.sun.star.sheet import XVolatileResult
 
 # Calc carries an error as a quiet NaN with the error's number in its low bits.
 _QUIET_NAN = 0x7FF8 << 48
@@ -88,7 +89,25 @@ def _from_wire(cell: Any) -> Any:
 
 def _call(name: str, *arguments: Any) -> Any:
     rows = _WORKER.ask([name, _to_wire(arguments)])
-    return tuple(tuple(map(_from_wire, row)) for row in rows)
+    table = tuple(tuple(map(_from_wire, row)) for row in rows)
+    if not _FUNCTIONS[name]["gives_word"]:
+        return table
+    return table[0][0] if len(table) == len(table[0]) == 1 else TableResult(table)
+
+
+class TableResult(unohelper.Base, XVolatileResult):  # type: ignore[misc]
+    """A table from a method that returns `any`: Python can state a value's type in an event, but not in a result."""
+
+    def __init__(self, table: Any) -> None:
+        self._table = table
+
+    def addResultListener(self, listener: Any) -> None:
+        event = uno.createUnoStruct("com.sun.star.sheet.ResultEvent")
+        event.Value = uno.Any("[][]any", self._table)
+        listener.modified(event)
+
+    def removeResultListener(self, listener: Any) -> None:
+        """The table never changes, so no listener was kept."""
 
 
 class Functions:

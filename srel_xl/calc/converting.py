@@ -1,18 +1,21 @@
 """Workbooks between .xlsx and .ods. LibreOffice does the work, in a throw-away profile that has our extension."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from srel_xl.calc.installing import install
 from srel_xl.calc.office import GET_LIBREOFFICE, Office
 from srel_xl.calc.spelling import for_calc, for_excel
+from srel_xl.formulas.cells import ExcelError
 from srel_xl.recalc import WorkbookError
-from srel_xl.recalc.addresses import a1, quoted
+from srel_xl.recalc.addresses import Area, a1, quoted
+from srel_xl.recalc.book import read_book
 from srel_xl.recalc.package import Package
 
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_RESULT_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _NOT_ODS = "this is not a Calc workbook: give a file that LibreOffice saved as .ods"
 # Naming the format keeps LibreOffice from reading a file as whatever else it resembles.
 _FILTERS = {"ods": "calc8", "xlsx": "Calc MS Excel 2007 XML"}
@@ -47,20 +50,27 @@ def to_xlsx(workbook: bytes) -> bytes:
     return for_excel(_converted([workbook], "ods", "xlsx")[0])
 
 
-def formulas_not_understood(ods: bytes) -> list[str]:
-    """The cells in which Calc shows #NAME? or an error of its own, such as Err:508."""
-    places = []
+def new_errors(workbook: bytes, ods: bytes) -> list[str]:
+    """The formulas that give an error in Calc, and have none as their saved value in the .xlsx."""
+    sheets = read_book(Package(workbook)).sheets
+    return [
+        f"{quoted(name)}!{a1(row, column)}"
+        for name, row, column in _formulas_with_errors(ods)
+        if not (sheet := sheets.get(name.casefold()))
+        or not isinstance(sheet.grid(Area.at(row, column))[0][0], ExcelError)
+    ]
+
+
+def _formulas_with_errors(ods: bytes) -> Iterator[tuple[str, int, int]]:
     for table in Package(ods).tree("content.xml").iterfind(f"{{*}}body/*/{_TABLE}table"):
         row_number = 1
         for row in table.iter(f"{_TABLE}table-row"):
             column = 1
             for cell in row:
-                shown = "".join(str(text) for line in cell.iterfind("{*}p") for text in line.itertext())
-                if cell.get(f"{_TABLE}formula") and shown.startswith(("#NAME?", "Err:")):
-                    places.append(f"{quoted(table.get(f'{_TABLE}name', ''))}!{a1(row_number, column)}")
+                if cell.get(f"{_TABLE}formula") and cell.get(_RESULT_TYPE) == "error":
+                    yield table.get(f"{_TABLE}name", ""), row_number, column
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             row_number += int(row.get(f"{_TABLE}number-rows-repeated", 1))
-    return places
 
 
 def _converted(workbooks: Sequence[bytes], source: str, target: str) -> list[bytes]:

@@ -41,7 +41,7 @@ def _contents() -> dict[str, bytes]:
         "service": SERVICE,
         "interface": INTERFACE,
         "worker": worker_command(),
-        "functions": {name: function.description() for name, function in CATALOGUE.items()},
+        "functions": {name: f.description() | {"gives_word": _gives_word(f)} for name, f in CATALOGUE.items()},
     }
     return {
         "META-INF/manifest.xml": _MANIFEST.encode(),
@@ -67,6 +67,15 @@ def build_extension() -> bytes:
     return output.getvalue()
 
 
+def _gives_word(function: Function) -> bool:
+    """Calc finds text in an add-in's table equal to no other text, so a verdict must be returned as a bare value.
+
+    Only these functions are declared to return `any`, because Python has no direct way to put a table in one.
+    """
+    return isinstance(function.example.expected, str) and not function.spills
+
+
 def _method(function: Function) -> Method:
     # Calc takes an argument for optional exactly when its type is `any`. One value also passes as a table.
-    return Method(function.name, _TABLE, [(a.name, "any" if a.optional else _TABLE) for a in function.arguments])
+    parameters = [(argument.name, "any" if argument.optional else _TABLE) for argument in function.arguments]
+    return Method(function.name, "any" if _gives_word(function) else _TABLE, parameters)

@@ -3,9 +3,11 @@
 Calc binds a call only by its programmatic name. It also passes some references to an add-in unlike Excel, and
 conversion makes up for that:
 
-- A single blank cell arrives as 0, and a range that holds an error never arrives (Err:504). As an array,
-  IF({1},cells), both arrive as they are.
+- A single blank cell arrives as 0, and a range that holds an error gives Err:504. As an array, IF({1},cells),
+  the blank stays blank and the error is passed on.
 - Each of a whole column's million cells is copied for every call, so failure data are cut to the rows in use.
+- Text in a table from an add-in equals no other text, so lookups miss it until it has been joined with "".
+- ERROR.TYPE does not look into such a table, even of one cell, unless SUM takes the error out.
 """
 
 import functools
@@ -30,6 +32,12 @@ _FORMULA_TAGS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}defined
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
 _REFERENCE = r"(?:'(?:[^']|'')+'!)?[\w.$:!\\]+"
 _IN_USE_SUFFIX = "_srel_rows"
+_AS_ARRAY = "IF({1},@)"
+_COMPARABLE = 'IF(ISTEXT(@),@&"",@)'
+_ERROR_TAKEN_OUT = "SUM(@,{0})"  # the {0} marks it as ours, for the way back
+_OUR_CALL = re.escape(f"{SERVICE}.") + ".+?"
+# Their arguments are computed as arrays in any cell, as _COMPARABLE must be.
+_LOOKUPS = {"HLOOKUP", "LOOKUP", "MATCH", "VLOOKUP"}
 
 
 def _rows_in_use(cells: str) -> str:
@@ -42,16 +50,18 @@ def _rows_in_use(cells: str) -> str:
     return top(f"IF(COUNTA({top(likely)})=COUNTA({cells}),{likely},ROWS({cells}))")
 
 
-def _pattern(shape: str) -> str:
-    """Matches `shape` with one and the same reference for each @."""
+def _pattern(shape: str, filling: str = _REFERENCE) -> str:
+    """Matches `shape` with one and the same filling for each @."""
     first, *others = map(re.escape, shape.split("@"))
-    return f"{first}(?P<cells>{_REFERENCE})" + "(?P=cells)".join(others)
+    return f"{first}(?P<cells>{filling})" + "(?P=cells)".join(others)
 
 
 _ADDITIONS = [
     re.compile(f"(?:{pattern})|{_QUOTED}", re.IGNORECASE)
     for pattern in (
-        _pattern("IF({1},@)"),
+        _pattern(_COMPARABLE, _OUR_CALL),
+        _pattern(_AS_ARRAY),
+        r"(?<=ERROR\.TYPE\()" + _pattern(_ERROR_TAKEN_OUT, _OUR_CALL),
         _pattern(_rows_in_use("@")),
         rf"(?P<cells>[\w.\\]+){_IN_USE_SUFFIX}\b",
         re.escape(f"{SERVICE}.") + "(?P<cells>)",
@@ -114,6 +124,10 @@ class _Brackets:
     arguments: list[list[str]]
     separators: list[str]
 
+    @property
+    def name(self) -> str:
+        return function_name(self.opening.removesuffix("("))
+
 
 class _Speller:
     def __init__(self, book: Book) -> None:
@@ -133,8 +147,10 @@ class _Speller:
             if token.subtype == TokenSubType.Open:
                 open_brackets.append(_Brackets(token.value, [[]], []))
             elif token.subtype == TokenSubType.Close and len(open_brackets) > 1:
-                closed = self._closed(open_brackets.pop(), token.value, sheet, is_shared)
-                open_brackets[-1].arguments[-1].append(closed)
+                text = self._closed(open_brackets.pop(), token.value, sheet, is_shared)
+                if current.name in CATALOGUE:
+                    text = _as_used(text, [outer.name for outer in open_brackets], element.get("t") == "array")
+                open_brackets[-1].arguments[-1].append(text)
             elif token.token_type == TokenType.Sep:
                 current.separators.append(token.value)
                 current.arguments.append([])
@@ -144,7 +160,7 @@ class _Speller:
 
     def _closed(self, brackets: _Brackets, closing: str, sheet: str, is_shared: bool) -> str:
         opening, arguments = brackets.opening, ["".join(tokens) for tokens in brackets.arguments]
-        name = function_name(opening.removesuffix("("))
+        name = brackets.name
         if name == "ANCHORARRAY" and (spill := self._spill(arguments[0].strip(), sheet)):
             return spill
         if function := CATALOGUE.get(name):
@@ -169,7 +185,7 @@ class _Speller:
             at_risk = argument.optional or source.grid(area) == [[None]]
         else:
             at_risk = self._may_hold_errors(source, area)
-        return f"IF({{1}},{text})" if at_risk or is_shared else None
+        return _AS_ARRAY.replace("@", text) if at_risk or is_shared else None
 
     def _shortened(self, text: str, sheet: str) -> str:
         key = text.casefold()
@@ -191,6 +207,16 @@ class _Speller:
                 if (cell.row, cell.column) == (area.top, area.left):
                     return "'{}'!{}".format(source.name.replace("'", "''"), cell.area.absolute)
         return None
+
+
+def _as_used(call: str, enclosing: list[str], in_array: bool) -> str:
+    """One of our calls, with its result made fit for the functions around it."""
+    if enclosing[-1] == "ERROR.TYPE":
+        return _ERROR_TAKEN_OUT.replace("@", call)
+    is_array = in_array or not _LOOKUPS.isdisjoint(enclosing)
+    if is_array and not any(name in CATALOGUE for name in enclosing):
+        return _COMPARABLE.replace("@", call)
+    return call
 
 
 def _overlap(one: Area, other: Area) -> bool:

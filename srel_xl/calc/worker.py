@@ -1,5 +1,6 @@
 """The process that the extension starts: a call on each line of its input, and a table on each line of its output."""
 
+import functools
 import json
 import sys
 import traceback
@@ -43,11 +44,15 @@ def _result(name: str, arguments: list[object]) -> Grid:
         return [[ExcelError.VALUE, f"srel-xl failed with {type(problem).__name__}: please report this formula"]]
 
 
+@functools.lru_cache(maxsize=8)  # a converted array formula makes the same call three times
+def _answer(request: str) -> str:
+    return json.dumps([list(map(_to_calc, row)) for row in _result(*json.loads(request))])
+
+
 def serve() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr  # a stray print must not pass for an answer
     for line in sys.stdin:
-        table = [list(map(_to_calc, row)) for row in _result(*json.loads(line))]
-        print(json.dumps(table), file=answers, flush=True)
+        print(_answer(line), file=answers, flush=True)
 
 
 if __name__ == "__main__":

@@ -32,12 +32,12 @@ def convert(file: Path, output: Path | None, force: bool) -> None:
         raise FileError(f"{path} exists already: name another file with -o, or pass --force to replace it")
     if path.exists() and file.exists() and path.samefile(file):
         raise click.UsageError("FILE and -o must be two different files")
-    from srel_xl.calc.converting import formulas_not_understood, to_ods, to_xlsx
+    from srel_xl.calc.converting import new_errors, to_ods, to_xlsx
 
     try:
         source = read_file(file, _MOST_BYTES)
         converted = to_ods([source])[0] if target == ".ods" else to_xlsx(source)
-        places = formulas_not_understood(converted) if target == ".ods" else []
+        places = new_errors(source, converted) if target == ".ods" else []
     except SrelError as problem:
         raise FileError(f"{file}: {problem}") from None
     write_file(path, converted, like=file)
@@ -45,4 +45,4 @@ def convert(file: Path, output: Path | None, force: bool) -> None:
     if places:
         more = f" and {len(places) - _MOST_PLACES_SHOWN:,} more" if len(places) > _MOST_PLACES_SHOWN else ""
         shown = plain(", ".join(places[:_MOST_PLACES_SHOWN]))
-        click.echo(f"Warning: Calc cannot compute {shown}{more}: rewrite with functions that Calc has", err=True)
+        click.echo(f"Warning: Calc gives an error in {shown}{more}: see the limits in docs/calc.md", err=True)

@@ -17,6 +17,7 @@ from typing import Any
 
 import uno
 import unohelper
+from com.sun.star.lang import XServiceName
 from com.sun.star.sheet import XVolatileResult
 
 # Calc carries an error as a quiet NaN with the error's number in its low bits.
@@ -110,54 +111,14 @@ class TableResult(unohelper.Base, XVolatileResult):  # type: ignore[misc]
         """The table never changes, so no listener was kept."""
 
 
-class Functions:
-    """The catalogue's functions, and the methods through which Calc asks for their names and help."""
-
-    def __init__(self) -> None:
-        self._locale = uno.createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
-        for name in _FUNCTIONS:
-            setattr(self, name, functools.partial(_call, name))
-
-    def getServiceName(self) -> Any:
-        return _SETTINGS["service"]
-
-    def setLocale(self, locale: Any) -> None:
-        self._locale = locale
-
-    def getLocale(self) -> Any:
-        return self._locale
-
-    def getProgrammaticFuntionName(self, name: str) -> str:  # the misspelling is the interface's
-        return name
-
-    def getDisplayFunctionName(self, name: str) -> str:
-        return name
-
-    def getFunctionDescription(self, name: str) -> Any:
-        return _FUNCTIONS[name]["summary"]
-
-    def getDisplayArgumentName(self, name: str, index: int) -> Any:
-        return _FUNCTIONS[name]["arguments"][index]["name"]
-
-    def getArgumentDescription(self, name: str, index: int) -> Any:
-        return _FUNCTIONS[name]["arguments"][index]["help"]
-
-    def getProgrammaticCategoryName(self, name: str) -> str:
-        return "Add-In"  # Calc has a fixed list of categories
-
-    getDisplayCategoryName = getProgrammaticCategoryName
-
-
 def _create(context: Any) -> Any:
     # Our interface is not yet known while the extension is being registered, so it is looked up only now.
-    names = (_SETTINGS["interface"], "com.sun.star.sheet.XAddIn", "com.sun.star.lang.XServiceName")
-    interfaces = [
-        getattr(__import__(module, fromlist=[name]), name) for module, name in (n.rsplit(".", 1) for n in names)
-    ]
-    return type("AddIn", (Functions, unohelper.Base, *interfaces), {})()
+    module, name = _SETTINGS["interface"].rsplit(".", 1)
+    interface = getattr(__import__(module, fromlist=[name]), name)
+    methods = {function: staticmethod(functools.partial(_call, function)) for function in _FUNCTIONS}
+    methods["getServiceName"] = staticmethod(functools.partial(str, _SETTINGS["service"]))
+    return type("Functions", (unohelper.Base, XServiceName, interface), methods)()
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()
-g_ImplementationHelper.addImplementation(
-    _create, _SETTINGS["service"], (_SETTINGS["service"], "com.sun.star.sheet.AddIn")
-)
+g_ImplementationHelper.addImplementation(_create, _SETTINGS["service"], (_SETTINGS["service"],))

@@ -6,6 +6,7 @@ import json
 import sys
 import zipfile
 from importlib import resources
+from xml.sax.saxutils import escape
 
 from srel_xl.calc import IDENTIFIER, INTERFACE, SERVICE
 from srel_xl.calc.type_library import Method, type_library
@@ -20,6 +21,8 @@ _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
     manifest:media-type="application/vnd.sun.star.uno-typelibrary;type=RDB"/>
   <manifest:file-entry manifest:full-path="srel_component.py"
     manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
+  <manifest:file-entry manifest:full-path="functions.xcu"
+    manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>
 """
 _DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
@@ -28,6 +31,14 @@ _DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
   <version value="{version}"/>
   <display-name><name lang="en">{title} (srel-xl)</name></display-name>
 </description>
+"""
+_CONFIGURATION = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry"
+  oor:name="CalcAddIns" oor:package="org.openoffice.Office">
+  <node oor:name="AddInInfo">
+    <node oor:name="{service}" oor:op="replace"><node oor:name="AddInFunctions">{functions}</node></node>
+  </node>
+</oor:component-data>
 """
 
 
@@ -41,10 +52,11 @@ def _contents() -> dict[str, bytes]:
         "service": SERVICE,
         "interface": INTERFACE,
         "worker": worker_command(),
-        "functions": {name: f.description() | {"gives_word": _gives_word(f)} for name, f in CATALOGUE.items()},
+        "functions": {name: {"gives_word": _gives_word(function)} for name, function in CATALOGUE.items()},
     }
     return {
         "META-INF/manifest.xml": _MANIFEST.encode(),
+        "functions.xcu": _wizard_help().encode(),
         "srel.rdb": type_library(INTERFACE, [_method(function) for function in CATALOGUE.values()]),
         "srel_component.py": resources.files("srel_xl.calc").joinpath("component.py").read_bytes(),
         "settings.json": json.dumps(settings).encode(),
@@ -65,6 +77,24 @@ def build_extension() -> bytes:
             entry = zipfile.ZipInfo(name)  # undated, so that building twice gives the same bytes
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
     return output.getvalue()
+
+
+def _wizard_help() -> str:
+    """With names and help in its configuration, Calc starts no Python for a workbook that does not call us."""
+
+    def entry(name: str, description: str, more: str = "") -> str:
+        texts = {"DisplayName": name, "Description": description}
+        properties = "".join(
+            f'<prop oor:name="{key}"><value xml:lang="en-US">{escape(text)}</value></prop>'
+            for key, text in texts.items()
+        )
+        return f'<node oor:name="{name}" oor:op="replace">{properties}{more}</node>\n'
+
+    def parameters(function: Function) -> str:
+        return f'<node oor:name="Parameters">{"".join(entry(a.name, a.help) for a in function.arguments)}</node>'
+
+    functions = "".join(entry(name, function.summary, parameters(function)) for name, function in CATALOGUE.items())
+    return _CONFIGURATION.format(service=SERVICE, functions=functions)
 
 
 def _gives_word(function: Function) -> bool:

@@ -3,8 +3,8 @@
 Calc binds a call only by its programmatic name. It also passes some references to an add-in unlike Excel, and
 conversion makes up for that:
 
-- A single blank cell arrives as 0, and a range that holds an error gives Err:504. As an array, IF({1},cells),
-  the blank stays blank and the error is passed on.
+- A single blank cell arrives as 0, unless it is made an array: IF({1},cell).
+- A table that holds an error never arrives, and the reason beside the error would be lost. Its errors go as text.
 - Each of a whole column's million cells is copied for every call, so failure data are cut to the rows in use.
 - Text in a table from an add-in equals no other text, so lookups miss it until it has been joined with "".
 - ERROR.TYPE does not look into such a table, even of one cell, unless SUM takes the error out.
@@ -19,7 +19,7 @@ import formualizer
 from formualizer import TokenSubType, TokenType
 from lxml import etree
 
-from srel_xl.calc import SERVICE
+from srel_xl.calc import ERROR_MARK, SERVICE
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Argument, Function
 from srel_xl.recalc.addresses import LAST_ROW, Area
@@ -35,6 +35,7 @@ _IN_USE_SUFFIX = "_srel_rows"
 _AS_ARRAY = "IF({1},@)"
 _COMPARABLE = 'IF(ISTEXT(@),@&"",@)'
 _ERROR_TAKEN_OUT = "SUM(@,{0})"  # the {0} marks it as ours, for the way back
+_ERRORS_AS_TEXT = f'IFERROR({_AS_ARRAY},"{ERROR_MARK}"&ERROR.TYPE(SUM(@)))'
 _OUR_CALL = re.escape(f"{SERVICE}.") + ".+?"
 # Their arguments are computed as arrays in any cell, as _COMPARABLE must be.
 _LOOKUPS = {"HLOOKUP", "LOOKUP", "MATCH", "VLOOKUP"}
@@ -60,6 +61,7 @@ _ADDITIONS = [
     re.compile(f"(?:{pattern})|{_QUOTED}", re.IGNORECASE)
     for pattern in (
         _pattern(_COMPARABLE, _OUR_CALL),
+        _pattern(_ERRORS_AS_TEXT, f"{_OUR_CALL}|{_REFERENCE}"),
         _pattern(_AS_ARRAY),
         r"(?<=ERROR\.TYPE\()" + _pattern(_ERROR_TAKEN_OUT, _OUR_CALL),
         _pattern(_rows_in_use("@")),
@@ -104,8 +106,14 @@ def for_excel(workbook: bytes) -> bytes:
 def _without_additions(formula: str) -> str:
     if SERVICE.upper() in formula.upper():
         for addition in _ADDITIONS:
-            formula = addition.sub(lambda found: found[0] if found["cells"] is None else found["cells"], formula)
+            # One addition may lie inside another of its kind.
+            while (plainer := addition.sub(_what_was_there, formula)) != formula:
+                formula = plainer
     return formula
+
+
+def _what_was_there(found: re.Match[str]) -> str:
+    return found[0] if found["cells"] is None else found["cells"]  # quoted text is matched only to be skipped
 
 
 def _respell(root: Element, spell: Callable[[str, Element], str]) -> bool:
@@ -149,7 +157,9 @@ class _Speller:
             elif token.subtype == TokenSubType.Close and len(open_brackets) > 1:
                 text = self._closed(open_brackets.pop(), token.value, sheet, is_shared)
                 if current.name in CATALOGUE:
-                    text = _as_used(text, [outer.name for outer in open_brackets], element.get("t") == "array")
+                    text = _as_used(
+                        current.name, text, [outer.name for outer in open_brackets], element.get("t") == "array"
+                    )
                 open_brackets[-1].arguments[-1].append(text)
             elif token.token_type == TokenType.Sep:
                 current.separators.append(token.value)
@@ -181,11 +191,10 @@ class _Speller:
         source, area = found
         if area.bottom == LAST_ROW:
             return self._shortened(text, sheet) if argument.name == "data" else None
-        if area.size == 1:
-            at_risk = argument.optional or source.grid(area) == [[None]]
-        else:
-            at_risk = self._may_hold_errors(source, area)
-        return _AS_ARRAY.replace("@", text) if at_risk or is_shared else None
+        if area.size > 1:
+            return _ERRORS_AS_TEXT.replace("@", text) if is_shared or self._may_hold_errors(source, area) else None
+        may_be_blank = is_shared or argument.optional or source.grid(area) == [[None]]
+        return _AS_ARRAY.replace("@", text) if may_be_blank else None
 
     def _shortened(self, text: str, sheet: str) -> str:
         key = text.casefold()
@@ -209,12 +218,14 @@ class _Speller:
         return None
 
 
-def _as_used(call: str, enclosing: list[str], in_array: bool) -> str:
+def _as_used(name: str, call: str, enclosing: list[str], in_array: bool) -> str:
     """One of our calls, with its result made fit for the functions around it."""
     if enclosing[-1] == "ERROR.TYPE":
         return _ERROR_TAKEN_OUT.replace("@", call)
+    if enclosing[-1] in CATALOGUE and CATALOGUE[name].spills:
+        return _ERRORS_AS_TEXT.replace("@", call)
     is_array = in_array or not _LOOKUPS.isdisjoint(enclosing)
-    if is_array and not any(name in CATALOGUE for name in enclosing):
+    if is_array and CATALOGUE.keys().isdisjoint(enclosing):
         return _COMPARABLE.replace("@", call)
     return call
 

@@ -5,6 +5,7 @@ import json
 import sys
 import traceback
 
+from srel_xl.calc import ERROR_MARK
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
 
@@ -18,6 +19,8 @@ _ERRORS_BY_NUMBER = {
     32767: ExcelError.NA,
 }
 _NUMBERS = {error: number for number, error in _ERRORS_BY_NUMBER.items()}
+# ExcelError lists the errors in the order of their ERROR.TYPE.
+_ERRORS_BY_MARK = {f"{ERROR_MARK}{kind}": error for kind, error in enumerate(ExcelError, 1)}
 
 
 def _from_calc(value: object) -> object:
@@ -25,6 +28,8 @@ def _from_calc(value: object) -> object:
         return [_from_calc(item) for item in value]
     if isinstance(value, dict):
         return _ERRORS_BY_NUMBER.get(value["error"], ExcelError.VALUE)
+    if value in _ERRORS_BY_MARK:
+        return _ERRORS_BY_MARK[value]
     return None if value == "" else value  # Calc sends a range's blanks as empty text
 
 

@@ -67,6 +67,8 @@ def install(host: str, profile: Path | None) -> None:
         for_all = office.is_root() and not profile
         click.echo("Installed the extension" + (" for all users, as you are root." if for_all else "."))
         _report(check for check in installing.doctor(calc) if check.cure)
+        if sys.platform == "linux":
+            click.echo("Start LibreOffice from the desktop: an active virtual environment can break its own Python.")
     else:
         _require_windows(profile)
         from srel_xl.addin import windows

@@ -51,9 +51,9 @@ class Calc:
 
 
 @contextlib.contextmanager
-def running(office, window=False):
+def running(office):
     pipe = f"srel{secrets.token_hex(6)}"
-    options = ["--norestore", "--nologo", f"--accept=pipe,name={pipe};urp;", *([] if window else ["--headless"])]
+    options = ["--norestore", "--nologo", f"--accept=pipe,name={pipe};urp;", "--headless"]
     process = subprocess.Popen(office.command("soffice", *options), env=environment(), start_new_session=True)
     command = [_python_with_uno(), Path(__file__).with_name("uno_driver.py"), pipe]
     try:

@@ -1,5 +1,6 @@
 """What needs no LibreOffice: building the extension, its worker, and refusals."""
 
+import io
 import json
 import math
 import subprocess
@@ -7,9 +8,12 @@ import sys
 import zipfile
 
 import pytest
+from lxml import etree
 from support import ROOT, srel
 
+from srel_xl import templates
 from srel_xl.calc.extension import worker_command
+from srel_xl.calc.spelling import for_calc, for_excel
 from srel_xl.formulas.catalogue import CATALOGUE
 
 
@@ -59,3 +63,16 @@ def test_convert_does_not_overwrite(tmp_path):
     (tmp_path / "a.ods").write_text("precious")
     assert "--force" in srel("convert", ROOT / "workbook_templates" / "ntds.xlsx", "-o", tmp_path / "a.ods").stderr
     assert (tmp_path / "a.ods").read_text() == "precious"
+
+
+@pytest.mark.parametrize("name", templates.TEMPLATES)
+def test_the_way_back_restores_every_formula_and_name(name):
+    def formulas(package):
+        with zipfile.ZipFile(io.BytesIO(package)) as archive:
+            roots = [etree.fromstring(archive.read(part)) for part in archive.namelist() if part.endswith(".xml")]
+        return [element.text for root in roots for element in root.iter("{*}f", "{*}definedName")]
+
+    original = (ROOT / "workbook_templates" / f"{name}.xlsx").read_bytes()
+    respelled = for_calc(original)
+    assert formulas(respelled) != formulas(original)
+    assert formulas(for_excel(respelled)) == formulas(original)

@@ -165,11 +165,12 @@ def test_a_user_s_workbook_converts_both_ways(calc, tmp_path):
         "C1": '=_xludf.GO_FIT(A1:A26,"gaps","a",B1)',
         "C2": '=\'C:\\add ins\\srel.xlam\'!GO_FIT(A:A,"gaps","a")',
         "C3": '=VLOOKUP("a",GO_FIT(A1:A26,"gaps"),2,0)',
-        "C4": "=SRGM_MEAN(E1:F12,1000000000)",
+        "C4": "=SRGM_MEAN(E1:F20,1000000000)",
         "C5": '=VLOOKUP("a",E1:F20,2,0)',
         "C6": '="GO_FIT(IF({1},B1)) "&ERROR.TYPE(WEIBULL_R(MAX(1,2),1,-1))',
         "C7": "=ROWS(_xlfn.ANCHORARRAY(H1))",
         "C8": "=NO_SUCH_FUNCTION(1)",
+        "C10": "=INDEX(SREL_BLOCK(SREL_BLOCK(GO_FIT({5;-3;8}),3),4),1,2)",
         "C9": '=GO_FIT(Gaps,"gaps","failures")',
     }
     with xlsxwriter.Workbook(file := io.BytesIO()) as book:
@@ -189,6 +190,7 @@ def test_a_user_s_workbook_converts_both_ways(calc, tmp_path):
     calc.open((tmp_path / "mine.ods").as_uri())
     calc.fill("A1", [[NTDS_GAPS[0]]])  # typing in it makes everything compute again
     assert calc.read("C1:C7") == [*[[pytest.approx(NTDS_TOTAL)]] * 5, ["GO_FIT(IF({1},B1)) 6"], [3]]
+    assert calc.read("C10") == [[CATALOGUE["GO_FIT"].call([5, -3, 8]).reason]]
     assert calc.read("B2") == [["=GO_FIT(A1:A26)"]]
     calc.fill("A5000", [[90]])  # far below the others, where cutting the column short would miss it
     assert calc.read("C9") == [[27]]
@@ -198,7 +200,7 @@ def test_a_user_s_workbook_converts_both_ways(calc, tmp_path):
     assert back["C1"] == '=GO_FIT(A1:A26,"gaps","a",B1)'
     assert back["C2"] == '=GO_FIT(A:A,"gaps","a")'
     assert back["E1"] == '=GO_FIT(A1:A26,"gaps")'
-    assert [back[f"C{row}"] for row in (3, 4, 5, 6, 9)] == [written[f"C{row}"] for row in (3, 4, 5, 6, 9)]
+    assert [back[f"C{row}"] for row in (3, 4, 5, 6, 9, 10)] == [written[f"C{row}"] for row in (3, 4, 5, 6, 9, 10)]
 
 
 def test_doctor_follows_install_and_uninstall(tmp_path, monkeypatch):

@@ -71,7 +71,7 @@ class Surface:
             values = [coordinate.value(place) for coordinate, place in zip(self.coordinates, batch, strict=True)]
             curve = model.curve(values, history)
             logliks.append(np.ravel(curve.logliks(self._data)))
-            quantities.append(np.broadcast_to(np.ravel(quantity(values, curve)), logliks[-1].shape))
+            quantities.append(np.ravel(quantity(values, curve)) + np.zeros(len(logliks[-1])))
         return np.concatenate(logliks), np.concatenate(quantities)
 
 

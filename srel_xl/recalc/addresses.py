@@ -96,6 +96,7 @@ class Area(NamedTuple):
         return Area(top, left, max(self.bottom, other.bottom), max(self.right, other.right))
 
 
+@functools.lru_cache(maxsize=4096)
 def parse_area(text: str) -> Area | None:
     """B2, $A$1:C3, A:B or 1:2 as an area. Anything else gives None."""
     corners = [_CORNER.fullmatch(corner) for corner in text.split(":")]

@@ -50,7 +50,11 @@ def from_engine(value: Any) -> Cell:
 def grid_from_engine(value: Any) -> Grid:
     if not isinstance(value, list):
         return [[from_engine(value)]]
-    return [[from_engine(cell) for cell in row] for row in value] if value and value[0] else [[None]]
+    return (
+        [[cell if cell is None else from_engine(cell) for cell in row] for row in value]
+        if value and value[0]
+        else [[None]]
+    )
 
 
 def to_engine(cell: Cell) -> object:

@@ -56,7 +56,7 @@ class Formula:
             self._offsets = [int(number) - self.row for number in pieces[2::3]]
             pieces[2::3] = [b"%d"] * len(self._offsets)
             self._pattern = b"".join(pieces)
-        if xml != self._pattern % tuple(map(row.__add__, self._offsets)):
+        if xml != self._pattern % tuple([row + offset for offset in self._offsets]):
             return False
         # The pattern is quick, but takes "Q1" in quotes for a cell. The tokenizer has the last word, once.
         self._checked = self._checked or self._tokenizer_agrees(xml, row)

@@ -38,11 +38,11 @@ class Patch:
             xml, value = result[0].xml, result[1]
             attributes, formula, saved, rest = xml.group(3, 4, 7, 8)
             # Most cells have no type attribute and nothing else in them, and take this short way.
-            if not rest and b"t=" not in attributes and b"vm=" not in attributes:
+            if not rest and not (attributes and _VALUE_ATTRIBUTES.search(attributes)):
                 if saved and type(value) is float and _holds(sheet, xml, value):
                     continue
                 kind, content = encode(value)
-                edits.append((xml.end(3), xml.end(), b"%b>%b%b</c>" % (kind, formula, content)))
+                edits.append((xml.end(3), xml.end(), b"".join((kind, b">", formula, content, b"</c>"))))
             elif edit := _set_value(sheet, xml, value):
                 edits += edit
             else:

@@ -26,7 +26,9 @@ class Node:
     is_infix: bool = False
 
 
+@functools.lru_cache(maxsize=1024)
 def nest_tokens(formula: str) -> list[Node]:
+    """The result is shared between callers, who must not change it."""
     open_nodes = [Node("", arguments=[[]])]
     in_constant = False
     for token in formualizer.tokenize(f"={formula}").tokens():

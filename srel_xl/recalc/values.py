@@ -71,7 +71,7 @@ def decode(kind: bytes, text: bytes, date1904: bool) -> Cell:
 def encode(value: Cell) -> tuple[bytes, bytes]:
     """The type attribute and the <v> element for a formula's result."""
     if type(value) is float:
-        return b"", b"<v>%b</v>" % (b"%r" % (value + 0.0)).removesuffix(b".0").upper()  # number_text, quicker
+        return b"", f"<v>{number_text(value)}</v>".encode()
     return _encode_other(value)
 
 

@@ -3,7 +3,9 @@
 Reading and rewriting are then done once for all the copies, and the engine too parses the formula once.
 """
 
+import itertools
 import re
+from collections.abc import Iterator
 
 import formualizer
 
@@ -19,8 +21,8 @@ class Formula:
 
     __slots__ = (
         "_checked",
-        "_offsets",
-        "_pattern",
+        "_copies",
+        "_next_row",
         "_xml",
         "column",
         "first_column",
@@ -34,8 +36,8 @@ class Formula:
         self._xml, self.is_data_table = xml, is_data_table
         self.row = self.last_row = row
         self.column = self.first_column = self.last_column = column
-        self._pattern: bytes | None = None
-        self._offsets: list[int] = []
+        self._copies: Iterator[bytes] = iter(())
+        self._next_row = 0
         self._checked = False
 
     @property
@@ -51,16 +53,21 @@ class Formula:
 
     def is_copied_as(self, xml: bytes, row: int) -> bool:
         """Whether this is the same formula, filled down to `row`."""
-        if self._pattern is None:
-            pieces = _RELATIVE_ROW.split(self._xml.replace(b"%", b"%%"))
-            self._offsets = [int(number) - self.row for number in pieces[2::3]]
-            pieces[2::3] = [b"%d"] * len(self._offsets)
-            self._pattern = b"".join(pieces)
-        if xml != self._pattern % tuple([row + offset for offset in self._offsets]):
+        if row != self._next_row:
+            self._copies = self._copies_from(row)
+        self._next_row = row + 1
+        if xml != next(self._copies):
             return False
         # The pattern is quick, but takes "Q1" in quotes for a cell. The tokenizer has the last word, once.
         self._checked = self._checked or self._tokenizer_agrees(xml, row)
         return self._checked
+
+    def _copies_from(self, row: int) -> Iterator[bytes]:
+        """The text in this row and each one below. No Python runs between one and the next."""
+        pieces = _RELATIVE_ROW.split(self._xml.replace(b"%", b"%%"))
+        rows = [itertools.count(int(number) - self.row + row) for number in pieces[2::3]]
+        pieces[2::3] = [b"%d"] * len(rows)
+        return map(b"".join(pieces).__mod__, zip(*rows, strict=False)) if rows else itertools.repeat(self._xml)
 
     def _tokenizer_agrees(self, xml: bytes, row: int) -> bool:
         if b"[" in xml:  # a table's column, or another workbook

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from srel_xl.formulas.cells import Cell, ExcelError, Grid
 from srel_xl.recalc.addresses import Area, a1, parse_area
 from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
-from srel_xl.recalc.values import encode, encode_constant
+from srel_xl.recalc.values import encode, encode_constant, number_text
 
 # `vm` ties a cell to a rich value, such as the details of a #SPILL! error.
 _VALUE_ATTRIBUTES = re.compile(rb'\s(?:t|vm)\s*=\s*"[^"]*"')
@@ -41,8 +41,12 @@ class Patch:
             if not rest and not (attributes and _VALUE_ATTRIBUTES.search(attributes)):
                 if saved and type(value) is float and _holds(sheet, xml, value):
                     continue
-                kind, content = encode(value)
-                edits.append((xml.end(3), xml.end(), b"".join((kind, b">", formula, content, b"</c>"))))
+                if type(value) is float:
+                    ending = b">%b<v>%b</v></c>" % (formula, number_text(value).encode())
+                else:
+                    kind, content = encode(value)
+                    ending = b"%b>%b%b</c>" % (kind, formula, content)
+                edits.append((xml.end(3), xml.end(), ending))
             elif edit := _set_value(sheet, xml, value):
                 edits += edit
             else:

@@ -36,9 +36,10 @@ class Contents:
 def build(contents: Contents | None = None) -> Book:
     """With `contents` the data sheet is sized to them. Without, it has a sample and room to paste."""
     rows = len(contents.data.times) + _SPARE_ROWS if contents else MOST_ROWS
-    contents = contents or Contents(FailureData.from_gaps(datasets.NTDS_GAPS), "days")
+    contents = contents or Contents(FailureData.from_gaps(datasets.MUSA_1_GAPS), "CPU seconds")
     book = Book("Reliability analysis")
-    origin = f"From {contents.source}." if contents.source else "The sample is NTDS; paste your own on the Data sheet."
+    sample = "The sample is Musa's system 1 (John Musa; DACS). Paste your own on the Data sheet."
+    origin = f"From {contents.source}." if contents.source else sample
     summary = book.page(
         "Summary", "Reliability analysis", Text(f"{origin} Every answer follows the data and the yellow cells.")
     )

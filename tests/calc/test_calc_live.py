@@ -24,7 +24,7 @@ from srel_xl.formulas.catalogue import CATALOGUE
 
 # An input of each template that a chart depends on, and another value for it.
 CHANGES = {
-    "analysis": ("Test_end", 400),
+    "analysis": ("Test_end", 120000),
     "ntds": ("Test_end", 300),
     "musa_release": ("Basic_total", 150),
     "failure_records": ("Hours_operated", 48, "Kind", "gaps"),

@@ -59,7 +59,7 @@ def single_workbooks(folder: Path) -> list[bool]:
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     ours, theirs = {}, {}
     print(f"{'formulas':>10}{'srel recalc':>24}{'soffice':>12}")
-    for size, repeats in ((10_000, 5), (100_000, 3), (1_000_000, 1)):
+    for size, repeats in ((10_000, 5), (100_000, 3), (1_000_000, 3)):
         write_ledger(path := folder / f"{size}.xlsx", size)
         convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "converted", path]
         theirs[size] = measure(convert, repeats)[0]

@@ -158,6 +158,7 @@ def _models(page: Page, workings: Page, observed: Series) -> None:
         labelled=True,
     )
     page.note("F32:K32", f'=IF({table.cell(0)}="",SREL_CHECK({DATA},Test_end,{chosen}),"")', length=168, small=True)
+    times = times.rows(1)  # at time 0, some models' intensity is infinite
     intensity = parts.curve(workings, times, count + 1, f"SRGM_INTENSITY(Inspected_fit,{times})")
     page.chart(
         "E34:K50",

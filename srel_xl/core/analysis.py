@@ -59,7 +59,7 @@ def analyse(
     fits, reasons = ranked(data, MODELS, fitter)
     horizon = horizon or _two_digits(data.end / 4)
     forecast, ahead = Forecast(data), floats([horizon])
-    bounds = (forecast.bound(ahead, (1 + side * FORECAST_LEVEL) / 2)[0] for side in (-1, 1))
+    bounds = (bound[0] for bound in forecast.interval(ahead, FORECAST_LEVEL))
     further = Interval(*map(float, (forecast.expected(ahead)[0], *bounds)))
 
     remaining = release = None

@@ -67,6 +67,9 @@ class Forecast:
     def expected(self, horizon: Floats) -> Floats:
         return self._weights @ self._means(horizon)
 
+    def interval(self, horizon: Floats, level: float) -> tuple[Floats, Floats]:
+        return self.bound(horizon, (1 - level) / 2), self.bound(horizon, (1 + level) / 2)
+
     def bound(self, horizon: Floats, probability: float) -> Floats:
         """The fewest further failures that will not be passed, with this probability."""
         persistence, k = self._constants.persistence, self._constants.dispersion

@@ -76,7 +76,7 @@ def _charts(analysis: Analysis, unit: str) -> Iterator[tuple[str, Any]]:
         Forecast(data),
         np.linspace(0, max(analysis.horizon, data.end / 2), 21),
     )
-    band = (data.failures + forecast.bound(waits, (1 + side * FORECAST_LEVEL) / 2) for side in (-1, 1))
+    band = (data.failures + bound for bound in forecast.interval(waits, FORECAST_LEVEL))
     axes.fill_between(
         data.end + waits, *band, color=look.SERIES_COLOURS[5], alpha=0.3, linewidth=0, label="90% interval"
     )

@@ -5,9 +5,12 @@ Each record is cut at 30%, 40% … 90% of its length, and its final number of fa
 
 import contextlib
 import csv
+import functools
 import itertools
 import sys
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +23,18 @@ from srel_xl import FailureData, NoEstimate, datasets
 from srel_xl.core.bounds import Bounds
 from srel_xl.core.forecast import Constants, Forecast
 
-CANDIDATES = [Constants(*values) for values in itertools.product((0.15, 0.3, 0.6), (2, 4, 8), (0, 0.1, 0.2))]
+CANDIDATES = [
+    Constants(*values)
+    for values in itertools.product((0.15, 0.3, 0.6), (0.05, 0.1, 0.2, 0.4), (0.28, 0.4, 0.56), (0.05, 0.1, 0.2))
+]
+MUSA_TIMES, OTHERS = "Musa's times", "ten other records"
 # Time runs to 1. Each has about 60 failures by then.
 SIMULATED = {"go": [70, 2.5], "musa_okumoto": [400, 0.05], "delayed_s": [65, 5], "weibull": [65, 0.5, 1.5]}
 
 
 class Cut(NamedTuple):
     project: str
+    """Musa's times and counts of one system share it, so that they are left out together."""
     known: FailureData
     horizon: float
     final: int
@@ -35,7 +43,7 @@ class Cut(NamedTuple):
 def cuts(sets: Mapping[str, FailureData]) -> Iterator[Cut]:
     for (name, data), tenths in itertools.product(sets.items(), range(3, 10)):
         known = data.until(data.end * tenths / 10)
-        yield Cut(name, known, data.end - known.end, data.failures)
+        yield Cut(name.removesuffix("g"), known, data.end - known.end, data.failures)
 
 
 def scores(cut: Cut, expected: float, lower: float, upper: float) -> tuple[float, float, float]:
@@ -57,18 +65,22 @@ def of_model(model: str, cut: Cut) -> tuple[float, float, float]:
 
 def of_ours(constants: Constants, cut: Cut) -> tuple[float, float, float]:
     forecast, horizon = Forecast(cut.known, constants), np.array([cut.horizon])
-    return scores(cut, forecast.expected(horizon)[0], *(forecast.bound(horizon, p)[0] for p in (0.05, 0.95)))
+    return scores(cut, forecast.expected(horizon)[0], *(bound[0] for bound in forecast.interval(horizon, 0.9)))
 
 
-def leaving_one_project_out(all_cuts: list[Cut]) -> np.ndarray:
-    """Each project is scored with the constants that did best on the others, by error plus a tenth of the score."""
-    table = np.array([[of_ours(constants, cut) for cut in all_cuts] for constants in CANDIDATES])
-    projects = np.array([cut.project for cut in all_cuts])
-    badness = table @ [1, 0, 0.1]
-    held_out = (
-        table[badness[:, projects != name].mean(axis=1).argmin(), projects == name] for name in np.unique(projects)
-    )
-    return np.vstack(list(held_out)).mean(axis=0)
+def _on_each(all_cuts: list[Cut], constants: Constants) -> list[tuple[float, float, float]]:
+    return [of_ours(constants, cut) for cut in all_cuts]
+
+
+def best_candidate(table: np.ndarray, tuning: np.ndarray) -> int:
+    """By error plus a tenth of the score, on the cuts marked in `tuning`. The table is candidates × cuts × scores."""
+    return int((table[:, tuning] @ [1, 0, 0.1]).mean(axis=1).argmin())
+
+
+def leaving_one_project_out(table: np.ndarray, projects: np.ndarray, tuning: np.ndarray) -> np.ndarray:
+    """The scores of each cut, under the constants that did best on the other projects among `tuning`."""
+    best = {name: best_candidate(table, tuning & (projects != name)) for name in set(projects)}
+    return table[[best[name] for name in projects], range(len(projects))]
 
 
 def other_projects() -> dict[str, FailureData]:
@@ -98,25 +110,38 @@ def coverage(model: str, runs: int) -> dict[str, float]:
     return {name: float(np.mean(results)) for name, results in held.items()}
 
 
-def show(name: str, figures: np.ndarray) -> np.ndarray:
-    print(f"{name:44}{figures[0]:8.1%}{figures[1]:10.1%}{figures[2]:8.2f}")
-    return figures
+def show(name: str, rows: np.ndarray) -> None:
+    error, covered, score = rows.mean(axis=0)
+    print(f"{name:64}{error:8.2%}{covered:10.1%}{score:8.3f}")
+
+
+def backtests() -> tuple[np.ndarray, np.ndarray, Constants]:
+    """Prints them all. Returns ours on Musa's times, as shipped and leaving one project out, and the best constants."""
+    counted = {name: data for name, data in musa_sets().items() if data.grouped}
+    groups = {MUSA_TIMES: time_sets(), "Musa's counts": counted, OTHERS: other_projects()}
+    titles, all_cuts = zip(*((title, cut) for title, sets in groups.items() for cut in cuts(sets)), strict=True)
+    group, projects = np.array(titles), np.array([cut.project for cut in all_cuts])
+    everything = np.full(len(all_cuts), True)
+    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes a few minutes", flush=True)
+    with ProcessPoolExecutor() as pool:
+        table = np.array(list(pool.map(functools.partial(_on_each, list(all_cuts)), CANDIDATES)))
+    shipped, held_out = table[CANDIDATES.index(Constants())], leaving_one_project_out(table, projects, everything)
+    ours = {"as shipped": shipped, "leaving one project out": held_out} | {
+        f"the same, tuned on {title} alone": leaving_one_project_out(table, projects, group == title)
+        for title in (MUSA_TIMES, OTHERS)
+    }
+    for title, sets in groups.items():
+        print(f"\n{f'{np.sum(group == title)} forecasts on {title}':64}{'error':>8}{'coverage':>10}{'score':>8}")
+        for model in srel_xl.MODELS if title == MUSA_TIMES else ("go", "musa_okumoto"):
+            show(model, np.array([of_model(model, cut) for cut in cuts(sets)]))
+        for name, rows in ours.items():
+            show(f"SRGM_FORECAST, {name}", rows[group == title])
+    timed = group == MUSA_TIMES
+    return shipped[timed].mean(axis=0), held_out[timed].mean(axis=0), CANDIDATES[best_candidate(table, everything)]
 
 
 def main() -> int:
-    timed = list(cuts(time_sets()))
-    print(f"{f'{len(timed)} forecasts on the times of Musa':44}{'error':>8}{'coverage':>10}{'score':>8}")
-    for model in srel_xl.MODELS:
-        show(model, np.mean([of_model(model, cut) for cut in timed], axis=0))
-    shipped = show("SRGM_FORECAST", np.mean([of_ours(Constants(), cut) for cut in timed], axis=0))
-    held_out = show("SRGM_FORECAST, leaving one project out", leaving_one_project_out(timed))
-    counted = {name: data for name, data in musa_sets().items() if data.grouped}
-    for title, sets in (("Musa's counts", counted), ("Ten other projects", other_projects())):
-        print(f"\n{title}")
-        for model in ("go", "musa_okumoto"):
-            show(model, np.mean([of_model(model, cut) for cut in cuts(sets)], axis=0))
-        show("SRGM_FORECAST", np.mean([of_ours(Constants(), cut) for cut in cuts(sets)], axis=0))
-
+    shipped, held_out, best = backtests()
     print("\nCoverage of 95% bounds, in 1,000 simulated records of about 60 failures")
     shares = []
     for model in SIMULATED:
@@ -139,6 +164,7 @@ def main() -> int:
     ]
     lowest, highest = min(shares), max(shares)
     results += [
+        report("The best constants on all records", str(astuple(best)), "as shipped", best == Constants()),
         report(
             "Coverage of 95% bounds", f"{lowest:.1%}-{highest:.1%}", "92% to 98%", lowest >= 0.92 and highest <= 0.98
         ),

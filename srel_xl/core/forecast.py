@@ -1,12 +1,13 @@
-"""Further failures, from a Bayesian average of growth curves.
+"""Further failures, from a Bayesian mixture of growth curves.
 
-One best-fitting curve is far too sure of itself, as real failures come in bursts and the curve's own uncertainty
-is ignored. Here each of 72 curves is weighted by how well it explains the record under negative binomial noise.
-All of them have passed their peak, so where the record says little the forecast leans on the experience that
-failures do thin out. docs/shipping.md has the method in full, and docs/benchmarks.md its scores.
+One best-fitting curve is far too sure of itself: real failures come in bursts, a lull is often not the end, and the
+curve's own uncertainty is ignored. Here each curve is a part that thins out plus a steady part, and is weighted by
+how well it explains the record under negative binomial noise. Where the record says little, the forecast leans on
+the experience that most failures do thin out. docs/shipping.md has the method, and docs/benchmarks.md its scores.
 """
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,85 +16,129 @@ import scipy
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
+from srel_xl.core.gamma_mixture import GammaMixture
 from srel_xl.core.sample import END
 from srel_xl.core.shapes import Exponential, Logarithmic, LogLogistic, Shape
 
 _STRETCHES = 20
-_CURVES_A_FAMILY = 24
+_RATES_A_FAMILY, _PEAKS = 24, 16
+_STEADY_SHARES = floats([0, 0.05, 0.1, 0.2, 0.4, 0.7, 1])
+_BURST_VARIANCES = 2 / 2.0 ** np.arange(6)  # of a stretch's true rate, relative to the curve's
 _RECENT_SHARE = 0.25
 _JEFFREYS = 0.5  # the failures that a vague prior adds, so that none seen is not taken for none to come
-_MOST_EXPECTED = 1e15
+_NEGLIGIBLE = 1e-3  # for speed, the lightest curves are dropped, up to this weight in all
+_FEWEST_EXPECTED, _MOST_EXPECTED = 1e-200, 1e15
+_HORIZONS_AT_ONCE = 256  # bounds the memory that a long range takes
 
 
 @dataclass(frozen=True)
 class Constants:
-    slowest_decay: float = 0.3
-    """Under the flattest curve, the intensity has fallen by a factor of 1 plus this over the test."""
-    dispersion: float = 4.0
-    """The negative binomial's shape: a stretch's true rate varies about the curve by 1/√4, which is 50%."""
-    persistence: float = 0.1
-    """The chance, allowed for in the interval, that the rate of the last quarter simply goes on."""
+    """The best on all the records of benchmarks/forecasting.py, which checks that they still are."""
+
+    slowest_decay: float = 0.6
+    """In the flattest curve, the part that thins out has fallen by a factor of 1 plus this over the test."""
+    steady_share: float = 0.2
+    """The scale of the exponential prior on the share of the failures so far that come at a steady rate."""
+    drift: float = 0.4
+    """The future rate's standard deviation about the curve, relative to it, however smooth the record is."""
+    persistence: float = 0.05
+    """The chance that the rate of the last quarter simply goes on."""
 
 
 @functools.cache
-def _families(slowest_decay: float) -> list[tuple[Shape, float]]:
-    """Curves in units of the test's length, with rates evenly spread in logs, and each family's prior weight."""
+def _families(slowest_decay: float) -> list[Shape]:
+    """The parts that thin out, in units of the test's length, with rates evenly spread in logs."""
 
     def rates(lowest: float, highest: float) -> Floats:
-        return np.geomspace(lowest, highest, _CURVES_A_FAMILY)[:, np.newaxis]
+        return np.geomspace(lowest, highest, _RATES_A_FAMILY)[:, np.newaxis]
 
+    k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, _PEAKS)))
     return [
-        (Logarithmic(rates(slowest_decay, 3000)), 1.0),  # Musa-Okumoto
-        (LogLogistic(np.log(rates(1, 20)), 2.0), 1.0),  # S-shaped, and past its midpoint
-        (Exponential(rates(3, 30)), 0.25),  # Goel-Okumoto, where it is steep enough to differ from the first
+        Logarithmic(rates(slowest_decay, 3000)),  # Musa-Okumoto
+        LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k),  # S-shaped, and at its peak by now
+        Exponential(rates(3, 30)),  # Goel-Okumoto, where it is steep enough to differ from the first
     ]
 
 
 class Forecast:
     def __init__(self, data: FailureData, constants: Constants = Constants()) -> None:
-        self._end, self._constants = data.end, constants
+        self._end, self._seen = data.end, data.failures + _JEFFREYS
         self._families = _families(constants.slowest_decay)
         edges, counts = _in_stretches(data)
         with np.errstate(all="ignore"):
-            shares = np.exp(np.vstack([shape.log_steps(edges) for shape, _ in self._families]))
-        self._scales = (data.failures + _JEFFREYS) / shares.sum(axis=1)
-        means, k = self._scales[:, np.newaxis] * shares, constants.dispersion
-        logliks = (scipy.special.xlogy(counts, means / (means + k)) - k * np.log1p(means / k)).sum(axis=1)
-        priors = np.repeat([weight for _, weight in self._families], _CURVES_A_FAMILY)
-        self._weights = floats(scipy.special.softmax(logliks + np.log(priors)))
+            thinning = np.exp(np.vstack([shape.log_steps(edges) for shape in self._families]))
+        self._thinning_totals = thinning.sum(axis=1, keepdims=True)
+        posterior = _posterior(counts, self._with_steady_parts(thinning, np.diff(edges)), constants.steady_share)
+
+        weights = posterior.sum(axis=0)
+        lightest_first = np.argsort(weights)
+        self._kept = lightest_first[np.cumsum(weights[lightest_first]) > _NEGLIGIBLE]
+        weights = weights[self._kept] / weights[self._kept].sum()
+        self._weights = np.append(weights * (1 - constants.persistence), constants.persistence)
         recent = int(np.abs(edges[:-1] - (1 - _RECENT_SHARE)).argmin())
         self._recent_rate = float(counts[recent:].sum() + _JEFFREYS) / (1 - edges[recent])
 
+        self._stretch = data.end / len(counts)
+        self._burst_variance = float(posterior.sum(axis=1) @ _BURST_VARIANCES)
+        # A curve's level is unsure as the future drifts, and as few failures in few bursts have measured it.
+        self._level_variance = constants.drift**2 + 1 / self._seen + self._burst_variance / len(counts)
+
     def expected(self, horizon: Floats) -> Floats:
-        return self._weights @ self._means(horizon)
+        """The posterior median of the expected number. Unlike the mean, a few high curves do not pull it up."""
+        medians = self._each(horizon, lambda means: GammaMixture(self._weights, means, self._level_variance).median())
+        return np.where(horizon > 0, medians, 0)
 
     def interval(self, horizon: Floats, level: float) -> tuple[Floats, Floats]:
-        return self.bound(horizon, (1 - level) / 2), self.bound(horizon, (1 + level) / 2)
+        expected = self.expected(horizon)
+        return self._bound(horizon, (1 - level) / 2, expected), self._bound(horizon, (1 + level) / 2, expected)
 
     def bound(self, horizon: Floats, probability: float) -> Floats:
         """The fewest further failures that will not be passed, with this probability."""
-        persistence, k = self._constants.persistence, self._constants.dispersion
-        means, expected = self._means(horizon), self.expected(horizon)
-        kept = self._weights > 1e-6
-        weights = np.append(self._weights[kept] / self._weights[kept].sum() * (1 - persistence), persistence)
-        chances = k / (k + np.vstack((means[kept], self._recent_rate * horizon / self._end)))
-        # Markov's inequality puts the answer below this; the search then halves in logs.
-        low, high = np.full(len(horizon), -1.0), np.ceil(weights @ (k / chances - k) / (1 - probability))
-        while np.any(undecided := high - low > np.maximum(1, 1e-9 * high)):
-            middle = np.maximum(np.floor(np.sqrt((low + 2) * (high + 1))) - 1, low + 1)
-            enough = weights @ scipy.special.betainc(k, middle + 1, chances) >= probability
-            low, high = np.where(undecided & ~enough, middle, low), np.where(undecided & enough, middle, high)
+        return self._bound(horizon, probability, self.expected(horizon))
+
+    def _bound(self, horizon: Floats, probability: float, expected: Floats) -> Floats:
+        next_stretch = self._means(floats([self._stretch]))
+
+        def quantile(means: Floats) -> Floats:
+            # Bursts average out over as many stretches' worth of failures as the horizon holds.
+            variances = self._level_variance + self._burst_variance * np.minimum(next_stretch / means, 1)
+            return GammaMixture(self._weights, means, variances).count_quantile(probability)
+
         # An interval of whole numbers must still hold the expected number.
-        return np.maximum(high, np.ceil(expected)) if probability > 0.5 else np.minimum(high, np.floor(expected))
+        counts = self._each(horizon, quantile)
+        return np.maximum(counts, np.ceil(expected)) if probability > 0.5 else np.minimum(counts, np.floor(expected))
+
+    def _each(self, horizon: Floats, from_means: Callable[[Floats], Floats]) -> Floats:
+        if not np.all(horizon / self._end * self._seen < _MOST_EXPECTED):
+            raise DomainError("the horizon is too far beyond the test to say anything: give a shorter one")
+        batches = np.array_split(horizon, len(horizon) // _HORIZONS_AT_ONCE + 1)
+        return np.concatenate([from_means(self._means(batch)) for batch in batches])
 
     def _means(self, horizon: Floats) -> Floats:
-        """A row for each curve, and a column for each horizon."""
+        """A row for each curve that counts and one for the recent rate, and a column for each horizon."""
         spans = horizon / self._end
-        if not np.all(spans * self._scales.max() < _MOST_EXPECTED):
-            raise DomainError("the horizon is too far beyond the test to say anything: give a shorter one")
         with np.errstate(all="ignore"):
-            steps = np.vstack([shape.log_between(END, 1 + spans) for shape, _ in self._families])
-        return floats(self._scales[:, np.newaxis] * np.exp(steps))
+            thinning = np.exp(np.vstack([shape.log_between(END, 1 + spans) for shape in self._families]))
+        persisting = np.maximum(self._recent_rate * spans, _FEWEST_EXPECTED)
+        return np.vstack((self._with_steady_parts(thinning, spans)[self._kept], persisting))
+
+    def _with_steady_parts(self, thinning: Floats, lengths: Floats) -> Floats:
+        """Expected failures, in a row for each steady share and thinning part. Each gives the total seen so far."""
+        steady = _STEADY_SHARES[:, np.newaxis, np.newaxis]
+        shares = np.concatenate((1 - steady) * (thinning / self._thinning_totals) + steady * lengths)
+        return np.maximum(self._seen * shares, _FEWEST_EXPECTED)
+
+
+def _posterior(counts: Floats, means: Floats, steady_share: float) -> Floats:
+    """The probability of each burst variance, in a row, together with each curve, in a column."""
+    shapes = 1 / _BURST_VARIANCES[:, np.newaxis]
+    # The negative binomial's log-likelihood, less the terms that all candidates share.
+    of_shapes = scipy.special.gammaln(counts + shapes) - scipy.special.gammaln(shapes) + shapes * np.log(shapes)
+    of_both = np.array([np.log(means + shape) @ (counts + shape) for shape in shapes])
+    logliks = of_shapes.sum(axis=1, keepdims=True) + np.log(means) @ counts - of_both
+    borders = np.concatenate(([0], (_STEADY_SHARES[:-1] + _STEADY_SHARES[1:]) / 2, [1]))
+    priors = -np.diff(np.exp(-borders / steady_share))
+    return floats(scipy.special.softmax(logliks + np.repeat(np.log(priors), len(means) // len(priors))))
 
 
 def _in_stretches(data: FailureData) -> tuple[Floats, Floats]:

@@ -49,7 +49,7 @@ def build(contents: Contents | None = None) -> Book:
         "Models", "The models", "Each is fitted by maximum likelihood. Within 2 of the best AIC is as good."
     )
     forecast = book.page(
-        "Forecast", "What comes next", "From an average of 72 curves, with an interval that holds 90% of the time."
+        "Forecast", "What comes next", "From a mixture of curves, with an interval that holds about 90% of the time."
     )
     backtest = new_backtest_page(book)
     workings = book.workings(columns=28)

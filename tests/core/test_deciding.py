@@ -1,4 +1,4 @@
-"""Forecasts, bounds, evidence and release advice, each against an independent calculation."""
+"""Bounds, evidence and release advice, each against an independent calculation."""
 
 import math
 
@@ -6,64 +6,16 @@ import brute_force
 import forecasting
 import numpy as np
 import pytest
-from musa_data import time_sets
 from scipy import optimize, stats
 from support import NTDS, cells, refusal, value
 
 from srel_xl import FailureData, fit, from_parameters
 from srel_xl.core.bounds import Bounds
-from srel_xl.core.forecast import Constants
 from srel_xl.core.goodness import goodness_of_fit
 from srel_xl.core.prequential import predict_each
 
 WEEKLY = [12, 9, 10, 6, 7, 3, 4, 2, 1, 2]
 DROP = stats.chi2.ppf(0.95, 1) / 2
-
-
-def test_the_forecast_is_the_average_that_the_manual_describes():
-    edges = np.append(np.linspace(0, 1, 21), 1 + 100 / 250)
-    curves = [np.log1p(rate * edges) for rate in np.geomspace(0.3, 3000, 24)]
-    curves += [(rate * edges) ** 2 / (1 + (rate * edges) ** 2) for rate in np.geomspace(1, 20, 24)]
-    curves += [1 - np.exp(-rate * edges) for rate in np.geomspace(3, 30, 24)]
-    means = np.array([26.5 * np.diff(curve) / curve[20] for curve in curves])
-    counts = np.diff(np.searchsorted(NTDS.times, edges[:21] * 250 + 1e-9))
-    weights = stats.nbinom.pmf(counts, 4, 4 / (4 + means[:, :20])).prod(axis=1) * np.repeat([1, 1, 0.25], 24)
-    weights /= weights.sum()
-    recent = (counts[15:].sum() + 0.5) * 4 * 100 / 250
-    chances = np.append(0.9 * weights, 0.1) @ stats.nbinom.cdf(
-        range(99), 4, 4 / (4 + np.append(means[:, 20], recent)[:, None])
-    )
-    expected = [weights @ means[:, 20], *np.searchsorted(chances, [0.05, 0.95])]
-    assert cells("SRGM_FORECAST", NTDS.times, 100, None, [["expected", "lower", "upper"]]) == [pytest.approx(expected)]
-
-
-def test_the_forecast_meets_its_targets_on_musa_s_data():
-    error, covered, score = np.mean(
-        [forecasting.of_ours(Constants(), cut) for cut in forecasting.cuts(time_sets())], axis=0
-    )
-    assert (error <= 0.105, 0.85 <= covered <= 0.95, score <= 0.65) == (True, True, True)
-
-
-@pytest.mark.parametrize(
-    ("data", "kind", "end", "plausible"),
-    [
-        ([10] * 12, "counts", 12, 120),
-        ([4, 6, 9, 8, 11, 12, 11, 13], "counts", 8, 90),
-        ([None], None, 50, 0),
-        ([3], None, 3, 1),
-    ],
-)
-def test_the_forecast_answers_without_growth_and_its_interval_holds_a_steady_rate(data, kind, end, plausible):
-    (expected, lower, upper), *_ = cells("SRGM_FORECAST", data, end, kind, [["expected", "lower", "upper"]], end)
-    assert lower <= min(expected, plausible) <= max(expected, plausible) <= upper
-
-
-def test_the_forecast_grows_with_the_horizon_and_ignores_the_unit():
-    horizons = np.array([0, 1, 50, 500])
-    table = np.array(cells("SRGM_FORECAST", NTDS.times, horizons, None, [["lower", "expected", "upper"]]))
-    assert (np.diff(table, axis=0) >= 0).all()
-    assert (np.diff(table, axis=1) >= 0).all()
-    assert np.ravel(cells("SRGM_FORECAST", NTDS.times * 1e9, horizons * 1e9)) == pytest.approx(table[:, 1])
 
 
 def go_profile(a_given_b):

@@ -53,6 +53,15 @@ def test_the_committed_workbook_is_what_the_builder_makes(name):
     assert [fresh[cell] for cell in differing] == pytest.approx([old[cell] for cell in differing], rel=1e-5, abs=1e-9)
 
 
+def test_a_workbook_saved_by_an_earlier_release_recalculates_to_today_s_numbers():
+    package, report = recalculate_bytes((ROOT / "tests/data/analysis-0.1.0.xlsx").read_bytes())
+    assert (list(report.errors), list(report.warnings)) == ([], [])
+    old, fresh = values(package), values(committed("analysis"))
+    computed = [cell for cell in fresh if not isinstance(fresh[cell], str)]
+    assert old.keys() == fresh.keys()
+    assert [old[cell] for cell in computed] == pytest.approx([fresh[cell] for cell in computed], rel=1e-5, abs=1e-9)
+
+
 @every_template
 def test_formulas_are_old_few_and_within_excel_s_limits(name):
     texts = formulas(committed(name)).values()

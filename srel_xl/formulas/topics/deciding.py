@@ -33,7 +33,7 @@ ConsumerRisk = Annotated[float, one(_risk, "The chance of accepting at that inte
 SupplierRisk = Annotated[float, one(_risk, "The chance of rejecting at the objective. The default is 0.1.")]
 
 
-@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 2.848879)
+@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 3.344923)
 def srgm_forecast(
     data: Data,
     horizon: Annotated[Floats, each(non_negative, "The further test time: a number or a range.")],
@@ -46,7 +46,8 @@ def srgm_forecast(
 ) -> Floats:
     """The further failures in a horizon, from a combination of models, with an interval.
 
-    It answers for any data, also before growth shows. It assumes that testing goes on as it has.
+    It answers for any data, also before growth shows. It assumes that testing goes on as it has, and that the rate
+    of failures has reached its peak. The expected number is a median over the models.
     """
     forecast = Forecast(read_failures(data, kind, test_end, may_be_empty=True))
     if item == "expected":

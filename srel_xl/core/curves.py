@@ -88,6 +88,9 @@ class Curve(ABC):
     def log_increase(self, start: Floats, stop: Floats) -> Floats:
         return np.log(self.increase(start, stop))
 
+    def log_remaining(self, t: Floats) -> Floats:
+        return np.log(self.remaining(t))
+
 
 @dataclass(frozen=True)
 class ScaledCurve(Curve):
@@ -111,6 +114,9 @@ class ScaledCurve(Curve):
 
     def remaining(self, t: Floats) -> Floats:
         return self.a * np.exp(self.shape.log_sf(t)) if self.shape.bounded else super().remaining(t)
+
+    def log_remaining(self, t: Floats) -> Floats:
+        return floats(np.log(self.a) + self.shape.log_sf(t)) if self.shape.bounded else super().log_remaining(t)
 
     def hazard(self, t: Floats) -> Floats:
         return np.exp(self.shape.log_hazard(t)) if self.shape.bounded else super().hazard(t)

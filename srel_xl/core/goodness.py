@@ -18,6 +18,7 @@ from srel_xl.core.fitting import fit
 MOST_REPLICATES = 9999
 _SEED = 1972
 _FEWEST_EXPECTED = 5
+_REJECTED_AT = 0.05
 # Above this many failures, √n times the distance has settled, and smaller simulated sets serve.
 _MOST_SIMULATED = 2000
 
@@ -62,8 +63,20 @@ def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Go
         raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")
     p = (1 + sum(value >= observed * (1 - 1e-9) for value in simulated)) / (1 + len(simulated))
     if cuts is None:
+        if p <= _REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
+            _require_few_ties(data)
         return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, len(simulated))
     return Goodness("chi-square", observed, p, len(simulated))
+
+
+def _require_few_ties(data: FailureData) -> None:
+    """A tie is a step that no curve follows. One of √n/2 failures is about half of the distance that rejects a fit."""
+    times, ties = np.unique(data.times, return_counts=True)
+    if ties.max() - 1 > max(2, math.sqrt(data.failures) / 2):
+        raise NoEstimate(
+            f"{ties.max()} failures share the time {times[ties.argmax()]:g}, which counts against any model: "
+            'give exact times, or the failures in each period with kind "counts"'
+        )
 
 
 def _distance(result: Fit, data: FailureData) -> float:

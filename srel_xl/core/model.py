@@ -159,7 +159,7 @@ class ShapeModel(Model):
         if method is Method.ML and not self.allows_time_zero and data.times[0] == 0:
             raise NoEstimate(
                 f"a failure at time 0 leaves {name or self.id} without a likelihood: "
-                'count time from before the first failure, or use method "ls"'
+                'count time from before the first failure, or use the fit function with method "ls"'
             )
         if len(self.parameters) > 2 and _fits_a_step(data):
             raise NoEstimate(search.BUNCHED)

@@ -113,7 +113,7 @@ def crossing(distance: Callable[[float], float], limit: float, step: float, furt
     while (at_outside := distance(outside := min(inside + step, furthest))) < limit:
         if outside == furthest:
             return math.inf
-        needed = (limit - at_outside) * step / max(at_outside - at_inside, 1e-9)
+        needed = (limit - at_outside) * step / max(at_outside - at_inside, 1e-9 * limit)
         inside, at_inside, step = outside, at_outside, min(1.2 * needed + step / 100, 2 * step + 0.2, 4)
     # The distance is nearly a straight line, so false position needs three steps or so.
     offset = outside

@@ -98,6 +98,7 @@ class Demonstration:
         if not np.any(accepted | rejected):
             return Decision("continue", data.end, latest, shortfall)
         first = int((accepted | rejected).argmax())
-        exact = accepted[first] and not data.grouped
+        # A period without a failure has no doubt about when the line was reached.
+        exact = accepted[first] and (not data.grouped or np.diff(counts, prepend=0)[first] == 0)
         time = float(self.accept_line(before[first]) / objective if exact else times[first])
         return Decision("accept" if accepted[first] else "reject", time, latest, shortfall)

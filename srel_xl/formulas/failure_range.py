@@ -28,7 +28,10 @@ _LAST_DATE = 2_958_466
 _STANDS_FOR_A_VALUE = {"n/a", "na", "nan", "none", "null", "nil", "tbd", "unknown", "inf", "true", "false"}
 
 read_kind = one_of("times", "gaps", "counts", "cumulative", "dates")
-DATA_HELP = "The failure data: one column, or two for period ends and counts. It may include its header."
+DATA_HELP = (
+    "The failure data: one column, or two for period ends and counts. It may include its header. "
+    "A lone row is read as one column."
+)
 KIND_HELP = '"times", "gaps", "counts", "cumulative" or "dates". Left out, the header decides; with none, "times".'
 TEST_END_HELP = "When observation stopped. The default is the last failure, or the last period's end."
 Data = Annotated[Grid, whole(lambda grid: grid, DATA_HELP)]

@@ -174,3 +174,54 @@ def test_p_values_are_uniform_under_the_true_model(model, values, grouped):
             data = FailureData.from_counts(np.histogram(data.times, np.linspace(0, 1, 11))[0])
         ps.append(goodness_of_fit(fit(model, data), data, 39).p)
     assert stats.kstest(ps, "uniform").pvalue > 0.02
+
+
+@pytest.mark.parametrize("end", [100, 300, 3000])
+def test_bounds_after_a_long_quiet_time_are_tiny_and_not_open(end):
+    times = [1, 2, 3, 5, 8]
+
+    def profile(log_remaining):
+        def loglik(b):
+            log_a = log_remaining + b * end
+            return 5 * (log_a + math.log(b)) - b * sum(times) + math.exp(min(log_a, 99)) * math.expm1(-b * end)
+
+        near = (math.log(5) - log_remaining) / end
+        return -optimize.minimize_scalar(lambda b: -loglik(b), bounds=(near - 3 / end, near + 3 / end)).fun
+
+    upper = cells("SRGM_BOUNDS", "go", times, None, "remaining", end)[1][3]
+    assert profile(math.log(upper)) == pytest.approx(5 * math.log(25 / 19) - 10 - DROP, abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["go", "delayed_s", "inflection_s", "weibull", "rayleigh", "gamma"])
+@pytest.mark.parametrize("mission", [None, 1])
+def test_a_long_quiet_time_leaves_no_more_testing_to_do(model, mission):
+    objective = 0.99 if mission else 0.01
+    assert value("SRGM_RELEASE", model, WEEKLY, objective, "counts", "upper", 300, None, mission) == 0
+
+
+def test_a_mission_far_ahead_is_as_its_intensity():
+    slow = np.arange(1, 41) ** 1.1
+    by_mission = cells("SRGM_RELEASE", "duane", slow, math.exp(-0.02), None, None, None, None, 1)
+    lam, beta = fit("duane", FailureData.from_times(slow)).params.values()
+    assert by_mission[0][1] == pytest.approx((0.02 / (lam * beta)) ** (1 / (beta - 1)) - slow[-1], rel=1e-6)
+
+
+def test_bounds_at_a_tiny_level_close_on_the_estimate():
+    _, estimate, *ends = cells("SRGM_BOUNDS", "go", NTDS.times, None, "a", None, 1e-9)[1]
+    assert ends == pytest.approx([estimate] * 2, rel=1e-4)
+
+
+def test_coarse_times_do_not_reject_a_model():
+    daily = [40, 24, 15, 9, 5, 3, 2, 1]
+    assert "40 failures share the time 1" in refusal("SRGM_GOF", "go", np.repeat(np.arange(1, 9), daily))
+    assert value("SRGM_GOF", "go", daily, "counts", "p") > 0.5
+
+
+def test_a_y_plot_of_tied_failures_says_so():
+    assert "came at one time" in refusal("SRGM_YPLOT", "go", [1, 2, 3, 3, 3, 3])
+
+
+def test_a_demonstration_in_counts_is_accepted_within_a_quiet_period():
+    crossing = (3 * math.log(2) + math.log(9)) / 0.1
+    assert value("RDC_VERDICT", [1, 0, 1, 0, 0, 0, 0, 0, 0, 1], 0.1, "counts", "time", 61) == pytest.approx(crossing)
+    assert value("RDC_VERDICT", [["hours", "failures"], [100, 2]], 0.1, None, "time") == 100

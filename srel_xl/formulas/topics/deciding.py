@@ -47,7 +47,8 @@ def srgm_forecast(
     """The further failures in a horizon, from a combination of models, with an interval.
 
     It answers for any data, also before growth shows. It assumes that testing goes on as it has, and that the rate
-    of failures has reached its peak. The expected number is a median over the models.
+    of failures has reached its peak. The expected number is a median over the models. The bounds are whole numbers
+    that always take it in, so the upper one is at least 1.
     """
     forecast = Forecast(read_failures(data, kind, test_end, may_be_empty=True))
     if item == "expected":
@@ -171,7 +172,8 @@ def rdc_verdict(
 ) -> Any:
     """Has a test without repairs demonstrated the objective? Accept, continue or reject.
 
-    The first line that the record crosses decides. With no failures, leave data blank and give test_end.
+    The first line that the record crosses decides. With no failures, leave data blank and give test_end. For a
+    single total, such as 2 failures in 100 hours, select its header too: {"hours","failures";100,2}.
     """
     failures = read_failures(data, kind, test_end, may_be_empty=True)
     return getattr(

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from srel_xl.core import backtest, goodness, prequential
 from srel_xl.core.arrays import Table
+from srel_xl.core.errors import NoEstimate
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one
@@ -49,7 +50,8 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
     """The u-plot of a model's predictions one step ahead: u, share.
 
     Plot share against u. For times, points above the diagonal mean that failures came sooner than the model said,
-    so it is optimistic. For counts it is the other way round.
+    so it is optimistic. For counts it is the other way round. Where the model had no estimate yet, the average rate
+    so far stands in: SRGM_PREQUENTIAL says how often.
     """
     return prequential.against_uniform("u", prequential.predict_each(model, read_failures(data, kind), start).u)
 
@@ -57,7 +59,10 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
 @TOPIC.function('=ROWS(SRGM_YPLOT("go",NTDS_TIMES))', 13, spills=True)
 def srgm_yplot(model: ModelId, data: Data, kind: Kind = None, start: Start = None) -> Table:
     """The y-plot of the same predictions: y, share. Points off the diagonal mean that the errors have a trend."""
-    return prequential.against_uniform("y", prequential.predict_each(model, read_failures(data, kind), start).y)
+    predictions = prequential.predict_each(model, read_failures(data, kind), start)
+    if not predictions.u.any():
+        raise NoEstimate("all the failures to predict came at one time: give an earlier start, or exact times")
+    return prequential.against_uniform("y", predictions.y)
 
 
 @TOPIC.function('=SRGM_GOF("go",NTDS_TIMES,,"statistic")', 0.2044033, spills=True)
@@ -76,7 +81,8 @@ def srgm_gof(
 ) -> Any:
     """Tests a model's fit: Kolmogorov-Smirnov for times, and chi-square for counts. A p below 0.05 speaks against it.
 
-    The p-value allows for the fitted parameters: it comes from fitting simulated data, with a fixed seed.
+    The p-value allows for the fitted parameters: it comes from fitting simulated data, with a fixed seed. Times
+    so coarse that their ties may have rejected the model get an error: give them as counts.
     """
     failures = read_failures(data, kind, test_end)
     rows = goodness.goodness_of_fit(cached_fit(model, failures), failures, replicates)._asdict()

@@ -18,10 +18,9 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
 from srel_xl.core.gamma_mixture import GammaMixture
 from srel_xl.core.sample import END
-from srel_xl.core.shapes import Exponential, Logarithmic, LogLogistic, Shape
+from srel_xl.core.shapes import Exponential, Gamma, Logarithmic, LogLogistic, Shape, Weibull
 
 _STRETCHES = 20
-_RATES_A_FAMILY, _PEAKS = 24, 16
 _STEADY_SHARES = floats([0, 0.05, 0.1, 0.2, 0.4, 0.7, 1])
 _BURST_VARIANCES = 2 / 2.0 ** np.arange(6)  # of a stretch's true rate, relative to the curve's
 _RECENT_SHARE = 0.25
@@ -46,29 +45,39 @@ class Constants:
 
 
 @functools.cache
-def _families(slowest_decay: float) -> list[Shape]:
-    """The parts that thin out, in units of the test's length, with rates evenly spread in logs."""
-
-    def rates(lowest: float, highest: float) -> Floats:
-        return np.geomspace(lowest, highest, _RATES_A_FAMILY)[:, np.newaxis]
-
-    k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, _PEAKS)))
-    return [
-        Logarithmic(rates(slowest_decay, 3000)),  # Musa-Okumoto
-        LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k),  # S-shaped, and at its peak by now
-        Exponential(rates(3, 30)),  # Goel-Okumoto, where it is steep enough to differ from the first
+def _families(slowest_decay: float) -> tuple[list[Shape], Floats]:
+    """The parts that thin out, in units of the test's length, and the prior weight of each of their curves."""
+    k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, 16)))
+    rayleigh_peaks, delayed_peaks = np.c_[np.linspace(0.15, 0.5, 8)], np.c_[[0.1, 0.15, 0.2, 0.3]]
+    weighted: list[tuple[Shape, float]] = [
+        (Logarithmic(np.c_[np.geomspace(slowest_decay, 3000, 24)]), 1),  # Musa-Okumoto
+        (Exponential(np.c_[np.geomspace(3, 300, 24)]), 1),  # Goel-Okumoto, where it is steep enough to differ
+        (LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k), 1),  # S-shaped, and at its peak by now
+        # S-shaped with a tail that dies out. On real projects that is usually a lull, so it needs more evidence.
+        (Weibull(np.log(np.sqrt(0.5) / rayleigh_peaks), 2.0), 0.25),
+        (Gamma(-np.log(delayed_peaks), 2.0), 0.25),
     ]
+    priors = [np.full(len(shape.log_cdf(END)), weight) for shape, weight in weighted]
+    return [shape for shape, _ in weighted], np.concatenate(priors)
+
+
+def _steady_priors(scale: float) -> Floats:
+    """Each share stands for those that are nearest to it."""
+    borders = np.concatenate(([0], (_STEADY_SHARES[:-1] + _STEADY_SHARES[1:]) / 2, [1]))
+    return -np.diff(np.exp(-borders / scale))
 
 
 class Forecast:
     def __init__(self, data: FailureData, constants: Constants = Constants()) -> None:
         self._end, self._seen = data.end, data.failures + _JEFFREYS
-        self._families = _families(constants.slowest_decay)
+        self._families, thinning_priors = _families(constants.slowest_decay)
         edges, counts = _in_stretches(data)
         with np.errstate(all="ignore"):
             thinning = np.exp(np.vstack([shape.log_steps(edges) for shape in self._families]))
         self._thinning_totals = thinning.sum(axis=1, keepdims=True)
-        posterior = _posterior(counts, self._with_steady_parts(thinning, np.diff(edges)), constants.steady_share)
+        lengths = np.diff(edges)
+        priors = np.outer(_steady_priors(constants.steady_share), thinning_priors).ravel()
+        posterior = _posterior(counts, lengths, self._with_steady_parts(thinning, lengths), priors)
 
         weights = posterior.sum(axis=0)
         lightest_first = np.argsort(weights)
@@ -78,10 +87,9 @@ class Forecast:
         recent = int(np.abs(edges[:-1] - (1 - _RECENT_SHARE)).argmin())
         self._recent_rate = float(counts[recent:].sum() + _JEFFREYS) / (1 - edges[recent])
 
-        self._stretch = data.end / len(counts)
         self._burst_variance = float(posterior.sum(axis=1) @ _BURST_VARIANCES)
         # A curve's level is unsure as the future drifts, and as few failures in few bursts have measured it.
-        self._level_variance = constants.drift**2 + 1 / self._seen + self._burst_variance / len(counts)
+        self._level_variance = constants.drift**2 + 1 / self._seen + self._burst_variance / _STRETCHES
 
     def expected(self, horizon: Floats) -> Floats:
         """The posterior median of the expected number. Unlike the mean, a few high curves do not pull it up."""
@@ -97,7 +105,7 @@ class Forecast:
         return self._bound(horizon, probability, self.expected(horizon))
 
     def _bound(self, horizon: Floats, probability: float, expected: Floats) -> Floats:
-        next_stretch = self._means(floats([self._stretch]))
+        next_stretch = self._means(floats([self._end / _STRETCHES]))
 
         def quantile(means: Floats) -> Floats:
             # Bursts average out over as many stretches' worth of failures as the horizon holds.
@@ -129,16 +137,15 @@ class Forecast:
         return np.maximum(self._seen * shares, _FEWEST_EXPECTED)
 
 
-def _posterior(counts: Floats, means: Floats, steady_share: float) -> Floats:
+def _posterior(counts: Floats, lengths: Floats, means: Floats, priors: Floats) -> Floats:
     """The probability of each burst variance, in a row, together with each curve, in a column."""
-    shapes = 1 / _BURST_VARIANCES[:, np.newaxis]
+    # Bursts average out within a long counted period, so few failures in it say as much as in many short ones.
+    shapes = lengths * _STRETCHES / _BURST_VARIANCES[:, np.newaxis]
     # The negative binomial's log-likelihood, less the terms that all candidates share.
     of_shapes = scipy.special.gammaln(counts + shapes) - scipy.special.gammaln(shapes) + shapes * np.log(shapes)
     of_both = np.array([np.log(means + shape) @ (counts + shape) for shape in shapes])
     logliks = of_shapes.sum(axis=1, keepdims=True) + np.log(means) @ counts - of_both
-    borders = np.concatenate(([0], (_STEADY_SHARES[:-1] + _STEADY_SHARES[1:]) / 2, [1]))
-    priors = -np.diff(np.exp(-borders / steady_share))
-    return floats(scipy.special.softmax(logliks + np.repeat(np.log(priors), len(means) // len(priors))))
+    return floats(scipy.special.softmax(logliks + np.log(priors)))
 
 
 def _in_stretches(data: FailureData) -> tuple[Floats, Floats]:

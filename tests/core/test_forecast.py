@@ -23,12 +23,15 @@ def band(counts, horizon):
 def test_the_forecast_is_the_mixture_that_the_manual_describes():
     t = np.append(np.linspace(0, 1, 21), [1.05, 1 + 100 / 250])
     thinning = [np.log1p(rate * t) for rate in np.geomspace(0.6, 3000, 24)]
-    thinning += [1 - np.exp(-rate * t) for rate in np.geomspace(3, 30, 24)]
+    thinning += [1 - np.exp(-rate * t) for rate in np.geomspace(3, 300, 24)]
     for k, peak in itertools.product((2, 4), np.geomspace(0.03, 1, 16)):
         thinning.append(stats.fisk.cdf(t, k, scale=peak * ((k + 1) / (k - 1)) ** (1 / k)))
+    thinning += [stats.rayleigh.cdf(t, scale=peak) for peak in np.linspace(0.15, 0.5, 8)]
+    thinning += [stats.gamma.cdf(t, 2, scale=peak) for peak in (0.1, 0.15, 0.2, 0.3)]
     shares = (0, 0.05, 0.1, 0.2, 0.4, 0.7, 1)
     curves = np.array([26.5 * ((1 - share) * part / part[20] + share * t) for share in shares for part in thinning])
-    priors = np.repeat(np.diff(stats.expon.cdf([0, 0.025, 0.075, 0.15, 0.3, 0.55, 0.85, 1], scale=0.2)), 80)
+    of_shares = np.diff(stats.expon.cdf([0, 0.025, 0.075, 0.15, 0.3, 0.55, 0.85, 1], scale=0.2))
+    priors = np.kron(of_shares, [1] * 80 + [0.25] * 12)
     counts = np.diff(np.searchsorted(NTDS.times, t[:21] * 250 + 1e-9))
     bursts = np.array([2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16])
     past = np.maximum(np.diff(curves[:, :21]), 0)
@@ -81,6 +84,18 @@ def test_without_growth_the_next_period_is_near_the_last(counts):
     lower, expected, upper = band(counts, 1)
     assert lower < counts[-1] < upper
     assert 0.6 * counts[-1] < expected < counts[-1]
+
+
+def test_the_interval_allows_that_a_record_which_dies_out_has_done_so():
+    rayleigh = np.diff(200 * stats.rayleigh.cdf(np.arange(25), scale=6 / np.sqrt(2)))
+    lower, _, upper = band(rayleigh[:12].round(), 12)
+    assert lower <= rayleigh[12:].sum() <= upper
+
+
+@pytest.mark.parametrize("last", [0, 1])
+def test_one_long_quiet_period_is_believed(last):
+    rows = [[1, 100], [2, 50], [3, 25], [4, 12], [5, 6], [6, 3], [7, 1], [200, last]]
+    assert band(rows, 100)[1] < 1
 
 
 def test_a_bursty_record_has_a_wider_interval_than_a_smooth_one():

@@ -10,7 +10,6 @@ import itertools
 import sys
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,14 @@ from srel_xl import FailureData, NoEstimate, datasets
 from srel_xl.core.bounds import Bounds
 from srel_xl.core.forecast import Constants, Forecast
 
-CANDIDATES = [
-    Constants(*values)
-    for values in itertools.product((0.15, 0.3, 0.6), (0.05, 0.1, 0.2, 0.4), (0.28, 0.4, 0.56), (0.05, 0.1, 0.2))
-]
+TRIED = {
+    "slowest_decay": (0.15, 0.3, 0.6),
+    "steady_share": (0.05, 0.1, 0.2, 0.4),
+    "drift": (0.28, 0.4, 0.56),
+    "persistence": (0.05, 0.1, 0.2),
+    "dying_out": (0.0625, 0.25, 1),
+}
+CANDIDATES = [Constants(**dict(zip(TRIED, values, strict=True))) for values in itertools.product(*TRIED.values())]
 MUSA_TIMES, OTHERS = "Musa's times", "ten other records"
 # Time runs to 1. Each has about 60 failures by then.
 SIMULATED = {"go": [70, 2.5], "musa_okumoto": [400, 0.05], "delayed_s": [65, 5], "weibull": [65, 0.5, 1.5]}
@@ -115,14 +118,14 @@ def show(name: str, rows: np.ndarray) -> None:
     print(f"{name:64}{error:8.2%}{covered:10.1%}{score:8.3f}")
 
 
-def backtests() -> tuple[np.ndarray, np.ndarray, Constants]:
-    """Prints them all. Returns ours on Musa's times, as shipped and leaving one project out, and the best constants."""
+def backtests() -> tuple[np.ndarray, np.ndarray]:
+    """Prints them all. Returns ours on Musa's times, as shipped and leaving one project out."""
     counted = {name: data for name, data in musa_sets().items() if data.grouped}
     groups = {MUSA_TIMES: time_sets(), "Musa's counts": counted, OTHERS: other_projects()}
     titles, all_cuts = zip(*((title, cut) for title, sets in groups.items() for cut in cuts(sets)), strict=True)
     group, projects = np.array(titles), np.array([cut.project for cut in all_cuts])
     everything = np.full(len(all_cuts), True)
-    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes a few minutes", flush=True)
+    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes ten minutes or so", flush=True)
     with ProcessPoolExecutor() as pool:
         table = np.array(list(pool.map(functools.partial(_on_each, list(all_cuts)), CANDIDATES)))
     shipped, held_out = table[CANDIDATES.index(Constants())], leaving_one_project_out(table, projects, everything)
@@ -136,12 +139,13 @@ def backtests() -> tuple[np.ndarray, np.ndarray, Constants]:
             show(model, np.array([of_model(model, cut) for cut in cuts(sets)]))
         for name, rows in ours.items():
             show(f"SRGM_FORECAST, {name}", rows[group == title])
+    print(f"\nBest on all records: {CANDIDATES[best_candidate(table, everything)]}")
     timed = group == MUSA_TIMES
-    return shipped[timed].mean(axis=0), held_out[timed].mean(axis=0), CANDIDATES[best_candidate(table, everything)]
+    return shipped[timed].mean(axis=0), held_out[timed].mean(axis=0)
 
 
 def main() -> int:
-    shipped, held_out, best = backtests()
+    shipped, held_out = backtests()
     print("\nCoverage of 95% bounds, in 1,000 simulated records of about 60 failures")
     shares = []
     for model in SIMULATED:
@@ -164,7 +168,6 @@ def main() -> int:
     ]
     lowest, highest = min(shares), max(shares)
     results += [
-        report("The best constants on all records", str(astuple(best)), "as shipped", best == Constants()),
         report(
             "Coverage of 95% bounds", f"{lowest:.1%}-{highest:.1%}", "92% to 98%", lowest >= 0.92 and highest <= 0.98
         ),

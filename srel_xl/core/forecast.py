@@ -32,7 +32,7 @@ _HORIZONS_AT_ONCE = 256  # bounds the memory that a long range takes
 
 @dataclass(frozen=True)
 class Constants:
-    """The best on all the records of benchmarks/forecasting.py, which checks that they still are."""
+    """Bar the last, the best on all the records of benchmarks/forecasting.py."""
 
     slowest_decay: float = 0.6
     """In the flattest curve, the part that thins out has fallen by a factor of 1 plus this over the test."""
@@ -42,10 +42,13 @@ class Constants:
     """The future rate's standard deviation about the curve, relative to it, however smooth the record is."""
     persistence: float = 0.05
     """The chance that the rate of the last quarter simply goes on."""
+    dying_out: float = 0.25
+    """The prior weight of an S-curve whose tail dies out, where others have 1. Real records score a little better
+    with less, but then the forecast for a test that truly ends is far too high."""
 
 
 @functools.cache
-def _families(slowest_decay: float) -> tuple[list[Shape], Floats]:
+def _families(slowest_decay: float, dying_out: float) -> tuple[list[Shape], Floats]:
     """The parts that thin out, in units of the test's length, and the prior weight of each of their curves."""
     k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, 16)))
     rayleigh_peaks, delayed_peaks = np.c_[np.linspace(0.15, 0.5, 8)], np.c_[[0.1, 0.15, 0.2, 0.3]]
@@ -54,8 +57,8 @@ def _families(slowest_decay: float) -> tuple[list[Shape], Floats]:
         (Exponential(np.c_[np.geomspace(3, 300, 24)]), 1),  # Goel-Okumoto, where it is steep enough to differ
         (LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k), 1),  # S-shaped, and at its peak by now
         # S-shaped with a tail that dies out. On real projects that is usually a lull, so it needs more evidence.
-        (Weibull(np.log(np.sqrt(0.5) / rayleigh_peaks), 2.0), 0.25),
-        (Gamma(-np.log(delayed_peaks), 2.0), 0.25),
+        (Weibull(np.log(np.sqrt(0.5) / rayleigh_peaks), 2.0), dying_out),
+        (Gamma(-np.log(delayed_peaks), 2.0), dying_out),
     ]
     priors = [np.full(len(shape.log_cdf(END)), weight) for shape, weight in weighted]
     return [shape for shape, _ in weighted], np.concatenate(priors)
@@ -70,7 +73,7 @@ def _steady_priors(scale: float) -> Floats:
 class Forecast:
     def __init__(self, data: FailureData, constants: Constants = Constants()) -> None:
         self._end, self._seen = data.end, data.failures + _JEFFREYS
-        self._families, thinning_priors = _families(constants.slowest_decay)
+        self._families, thinning_priors = _families(constants.slowest_decay, constants.dying_out)
         edges, counts = _in_stretches(data)
         with np.errstate(all="ignore"):
             thinning = np.exp(np.vstack([shape.log_steps(edges) for shape in self._families]))

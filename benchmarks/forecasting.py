@@ -68,7 +68,7 @@ def of_model(model: str, cut: Cut) -> tuple[float, float, float]:
 
 def of_ours(constants: Constants, cut: Cut) -> tuple[float, float, float]:
     forecast, horizon = Forecast(cut.known, constants), np.array([cut.horizon])
-    return scores(cut, forecast.expected(horizon)[0], *(bound[0] for bound in forecast.interval(horizon, 0.9)))
+    return scores(cut, *(values[0] for values in forecast.expected_and_interval(horizon, 0.9)))
 
 
 def _on_each(all_cuts: list[Cut], constants: Constants) -> list[tuple[float, float, float]]:

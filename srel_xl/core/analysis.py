@@ -58,9 +58,8 @@ def analyse(
     verdict = "too few failures" if laplace is None or data.failures < FEWEST_FAILURES else trend.laplace_verdict(data)
     fits, reasons = ranked(data, MODELS, fitter)
     horizon = horizon or _two_digits(data.end / 4)
-    forecast, ahead = Forecast(data), floats([horizon])
-    bounds = (bound[0] for bound in forecast.interval(ahead, FORECAST_LEVEL))
-    further = Interval(*map(float, (forecast.expected(ahead)[0], *bounds)))
+    forecast = Forecast(data).expected_and_interval(floats([horizon]), FORECAST_LEVEL)
+    further = Interval(*(float(values[0]) for values in forecast))
 
     remaining = release = None
     if verdict == "growth" and fits:

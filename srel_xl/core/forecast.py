@@ -56,7 +56,7 @@ def _families(slowest_decay: float, dying_out: float) -> tuple[list[Shape], Floa
         (Logarithmic(np.c_[np.geomspace(slowest_decay, 3000, 24)]), 1),  # Musa-Okumoto
         (Exponential(np.c_[np.geomspace(3, 300, 24)]), 1),  # Goel-Okumoto, where it is steep enough to differ
         (LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k), 1),  # S-shaped, and at its peak by now
-        # S-shaped with a tail that dies out. On real projects that is usually a lull, so it needs more evidence.
+        # S-shaped with a tail that dies out. The tail shows only once the peak is well past.
         (Weibull(np.log(np.sqrt(0.5) / rayleigh_peaks), 2.0), dying_out),
         (Gamma(-np.log(delayed_peaks), 2.0), dying_out),
     ]
@@ -99,9 +99,10 @@ class Forecast:
         medians = self._each(horizon, lambda means: GammaMixture(self._weights, means, self._level_variance).median())
         return np.where(horizon > 0, medians, 0)
 
-    def interval(self, horizon: Floats, level: float) -> tuple[Floats, Floats]:
+    def expected_and_interval(self, horizon: Floats, level: float) -> tuple[Floats, Floats, Floats]:
         expected = self.expected(horizon)
-        return self._bound(horizon, (1 - level) / 2, expected), self._bound(horizon, (1 + level) / 2, expected)
+        lower, upper = (self._bound(horizon, (1 + side * level) / 2, expected) for side in (-1, 1))
+        return expected, lower, upper
 
     def bound(self, horizon: Floats, probability: float) -> Floats:
         """The fewest further failures that will not be passed, with this probability."""

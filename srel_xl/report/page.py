@@ -71,18 +71,12 @@ def _charts(analysis: Analysis, unit: str) -> Iterator[tuple[str, Any]]:
         axes.set_ylim(bottom=0)
         return axes
 
-    axes, forecast, waits = (
-        _axes(time_label, "Failures"),
-        Forecast(data),
-        np.linspace(0, max(analysis.horizon, data.end / 2), 21),
-    )
-    band = (data.failures + bound for bound in forecast.interval(waits, FORECAST_LEVEL))
+    axes, waits = _axes(time_label, "Failures"), np.linspace(0, max(analysis.horizon, data.end / 2), 21)
+    expected, *band = (data.failures + more for more in Forecast(data).expected_and_interval(waits, FORECAST_LEVEL))
     axes.fill_between(
         data.end + waits, *band, color=look.SERIES_COLOURS[5], alpha=0.3, linewidth=0, label="90% interval"
     )
-    axes.plot(
-        data.end + waits, data.failures + forecast.expected(waits), color=look.SERIES_COLOURS[0], label="Expected"
-    )
+    axes.plot(data.end + waits, expected, color=look.SERIES_COLOURS[0], label="Expected")
     yield "Failures so far, and the forecast", with_observed(axes)
 
     axes = _axes("Period" if data.grouped else "Failure", "Laplace factor")

@@ -116,8 +116,8 @@ def test_on_any_record_the_forecast_is_in_order_and_grows_with_the_horizon(seed)
     rates = 10 ** rng.uniform(-2, 7) * np.exp(rng.uniform(-12, 4) * np.linspace(0, 1, periods))
     data = FailureData.from_counts(rng.poisson(rates * rng.gamma(10 ** rng.uniform(-1, 1), size=periods)))
     forecast, horizons = Forecast(data), np.append([0, 1e-300], np.geomspace(1e-6, 1e4, 12)) * data.end
-    lower, upper = forecast.interval(horizons, rng.choice([0.01, 0.5, 0.9, 0.9999]))
-    table = np.array([lower, forecast.expected(horizons), upper])
+    expected, lower, upper = forecast.expected_and_interval(horizons, rng.choice([0.01, 0.5, 0.9, 0.9999]))
+    table = np.array([lower, expected, upper])
     assert table[:, 0].tolist() == [0, 0, 0]
     assert (np.diff(table, axis=0) >= 0).all()
     assert (np.diff(table, axis=1) >= -1e-8 * table[:, 1:]).all()

@@ -1,5 +1,6 @@
 """Profile-likelihood intervals: the values that the data do not rule out, by the likelihood ratio test."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
@@ -13,10 +14,12 @@ from srel_xl.core.curves import Curve
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
 from srel_xl.core.fitted import Fit
-from srel_xl.core.profile import Profile, Quantity, Surface, crossing
+from srel_xl.core.profile import FIRST_STEP, End, Path, Profile, Quantity, Surface, Witness
 
 # A quantity that can be e^16 times its estimate, or that fraction of it, has reached a limiting curve.
 _OPEN = 16.0
+_SPUR = 1.25  # times as far out as a normal likelihood would end
+_MOST_PASSES = 3
 
 
 class Interval(NamedTuple):
@@ -63,13 +66,16 @@ class Bounds:
             if name.lower() in parameters:
                 return self._parameter(parameters.index(name.lower()))
             if name == "intensity":
+                estimate, witnesses = self._fit.intensity(), self._witnesses_of_predictions()
                 return self._positive(
-                    lambda curve: curve.log_intensity(self._now), self._fit.intensity(), self._mean_rate
+                    lambda curve: curve.log_intensity(self._now), estimate, self._mean_rate, witnesses
                 )
             if name not in ("total", "remaining"):
                 raise DataError(f'there is no quantity "{name[:30]}": give one of {", ".join(self.quantities)}')
             time = self._now * (name == "remaining")
-            found = self._positive(lambda curve: curve.log_remaining(time), self._fit.remaining(time[0]), 1)
+            estimate = self._fit.remaining(time[0])
+            witnesses = self._witnesses(self._parameter_ends) if name == "total" else self._witnesses_of_predictions()
+            found = self._positive(lambda curve: curve.log_remaining(time), estimate, 1, witnesses)
             counts_faults = name == "total" and self._fit.definition.needs_times
             return found._replace(lower=max(found.lower, self._fit.failures or 0)) if counts_faults else found
 
@@ -86,62 +92,85 @@ class Bounds:
             average = curve.log_increase(t, t + mission) - math.log(mission)
             return np.where(mission < 1e-6 * t, curve.log_intensity(t + mission / 2), average)
 
-        def rate_after(wait: float) -> Quantity:
-            return lambda _, curve: self._scale.place(log_rate(curve, self._now + wait) - math.log(target))
-
         with np.errstate(all="ignore"):
             now, curve = float(self._now[0]), self._fit.curve
             estimate = outlook.time_to_rate(curve, now, target, lambda t: np.exp(log_rate(curve, t)))
-            upper, lower = (self._wait(rate_after, estimate, side) for side in (1, -1))
+            upper, lower = (self._wait(log_rate, target, estimate, side) for side in (1, -1))
         return Interval(estimate, lower, upper)
 
-    def _wait(self, quantity_after: Callable[[float], Quantity], estimate: float, side: int) -> float:
+    def _wait(self, log_rate: Callable[[Curve, Floats], Floats], target: float, estimate: float, side: int) -> float:
         """The furthest wait, on one side, at which the rate may still be exactly on target."""
+        if estimate == 0 and side < 0:
+            return 0.0
         now, on_target = float(self._now[0]), float(self._scale.place(0.0))
-        profile = Profile(self._surface, quantity_after(estimate))
+
+        def rate_after(wait: float) -> Quantity:
+            return lambda _, curve: self._scale.place(log_rate(curve, self._now + wait) - math.log(target))
 
         def wait_at(offset: float) -> float:
             return max((now + estimate) * math.exp(side * offset) - now, 0)
 
-        if estimate == 0:
-            # The fit is there already, so the question is whether the rate could still be above the target now.
-            steps = np.linspace(profile.estimate, on_target, 6)[1:]
-            if side < 0 or any(profile.distance(quantity_after(0), step) >= self._limit for step in steps):
-                return 0.0
         furthest = _OPEN if side > 0 else math.log1p(estimate / now)
-        offset = crossing(
-            lambda x: profile.distance(quantity_after(wait_at(x)), on_target), self._limit, 0.05, furthest
-        )
-        return wait_at(offset)
+        path = Path(lambda offset: (rate_after(wait_at(offset)), on_target), side, furthest)
+        profile, witnesses = Profile(self._surface, rate_after(estimate), self._limit), self._witnesses_of_predictions()
+        if estimate > 0:
+            return wait_at(profile.further(path, profile.reach(path, FIRST_STEP), witnesses))
+        # The fit is there already, so only a curve whose rate is still above the target can need a wait.
+        highest = self._positive_end(lambda curve: log_rate(curve, self._now), self._mean_rate, 1, witnesses)
+        if self._mean_rate * self._scale.ratio(highest.value) <= target:
+            return 0.0
+        return wait_at(profile.further(path, 0, [Witness(highest.profile.point), *witnesses]))
 
     def _parameter(self, index: int) -> Interval:
         coordinate, estimate = self._surface.coordinates[index], list(self._fit.params.values())[index]
-
-        def place(values: Sequence[Any], _: Curve) -> Any:
-            return coordinate.place(values[index])
-
-        room = _OPEN if coordinate.least is None else coordinate.start
-        lower, upper = (float(coordinate.value(end)) for end in self._ends(place, room, _OPEN))
+        lower, upper = (float(coordinate.value(end.value)) for end in self._parameter_ends[index])
         return Interval(estimate, lower if coordinate.least is None else max(lower, coordinate.least), upper)
 
-    def _positive(self, log_of: Callable[[Curve], Any], estimate: float, usual_size: float) -> Interval:
-        def quantity(_: Sequence[Any], curve: Curve) -> Any:
-            return scale.place(log_of(curve) - log_usual)
+    def _positive(
+        self, log_of: Callable[[Curve], Any], estimate: float, usual_size: float, witnesses: Sequence[Witness]
+    ) -> Interval:
+        ends = (self._positive_end(log_of, usual_size, side, witnesses) for side in (-1, 1))
+        return Interval(estimate, *(usual_size * float(self._scale.ratio(end.value)) for end in ends))
 
-        scale, log_usual = self._scale, math.log(usual_size)
+    def _positive_end(
+        self, log_of: Callable[[Curve], Any], usual_size: float, side: int, witnesses: Sequence[Witness]
+    ) -> End:
+        place, log_usual = self._scale.place, math.log(usual_size)
         log_ratio = float(np.ravel(log_of(self._fit.curve))[0]) - log_usual
-        start, highest = scale.place(log_ratio), scale.place(max(log_ratio, 0) + _OPEN)
-        ends = self._ends(quantity, start - scale.place(log_ratio - _OPEN), highest - start)
-        lower, upper = (usual_size * float(scale.ratio(end)) for end in ends)
-        return Interval(estimate, lower, upper)
+        furthest = max(log_ratio, 0) + _OPEN if side > 0 else log_ratio - _OPEN
+        room = abs(place(furthest) - place(log_ratio))
+        end = End(self._surface, lambda _, curve: place(log_of(curve) - log_usual), self._limit, side, room)
+        end.move_out(witnesses)
+        return end
 
-    def _ends(self, quantity: Quantity, room_below: float, room_above: float) -> tuple[float, float]:
-        def end(side: int, room: float) -> float:
-            profile = Profile(self._surface, quantity)
-            first_step = min(self._limit * profile.spread, 0.5)
-            offset = crossing(
-                lambda x: profile.distance(quantity, profile.estimate + side * x), self._limit, first_step, room
-            )
-            return profile.estimate + side * offset
+    @functools.cached_property
+    def _parameter_ends(self) -> list[list[End]]:
+        """Found together, as a spur that one parameter's ridge leads into can hold another's bound."""
 
-        return end(-1, room_below), end(1, room_above)
+        def ends_of(index: int) -> list[End]:
+            coordinate = self._surface.coordinates[index]
+            rooms = {-1: _OPEN if coordinate.least is None else coordinate.start, 1: _OPEN}
+            return [
+                End(self._surface, lambda values, _: coordinate.place(values[index]), self._limit, side, room)
+                for side, room in rooms.items()
+            ]
+
+        pairs = [ends_of(index) for index in range(len(self._fit.params))]
+        for _ in range(_MOST_PASSES):
+            moved = [end.move_out(self._witnesses(pairs)) for pair in pairs for end in pair]
+            if not any(moved):
+                break
+        return pairs
+
+    def _witnesses(self, pairs: list[list[End]]) -> list[Witness]:
+        """A spur lies well outside a normal likelihood's ellipse. With much data there is usually none."""
+        points = (end.profile.point for pair in pairs for end in pair)
+        return [Witness(point, self._surface.quadratic_distance(point) > _SPUR * self._limit) for point in points]
+
+    def _witnesses_of_predictions(self) -> list[Witness]:
+        """Most models need none: a prediction grows all along a spur, so its own ridge leads there."""
+        if self._fit.definition.has_ripples:
+            return self._witnesses(self._parameter_ends)
+        if self._fit.definition.needs_times:  # it may also worsen, and the ridge to that edge is too steep to follow
+            return [Witness(end.profile.point) for pair in self._parameter_ends for end in pair]
+        return []

@@ -78,6 +78,8 @@ class Model(ABC):
     has_own_unit: ClassVar[bool] = False
     has_bounds: ClassVar[bool] = True
     """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
+    has_ripples: ClassVar[bool] = False
+    """Whether few failures leave small peaks along the likelihood's ridges, so that every bound needs many starts."""
     broadcasts: ClassVar[bool] = False
     """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
     nests: ClassVar[tuple[str, ...]] = ()

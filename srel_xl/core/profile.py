@@ -1,8 +1,9 @@
 """The likelihood around a fit, and how far it falls when some quantity of the model is held at a value."""
 
+import functools
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.fitted import Fit
 from srel_xl.core.model import Parameter
-from srel_xl.core.optimize import climb, differentiated
+from srel_xl.core.optimize import climb, differentiated, root
 
 Quantity: TypeAlias = Callable[[Sequence[Any], Curve], Any]
 """From the parameters and their curve, to a number. With a batch of parameters, a column of them."""
@@ -20,6 +21,27 @@ Quantity: TypeAlias = Callable[[Sequence[Any], Curve], Any]
 _REACH = 80.0  # how far a coordinate may go from the fit
 # The penalty that holds a quantity is this many times steeper than the likelihood.
 _STIFFNESS = 30
+_SETTLED, _CLEARLY_INSIDE = 1e-5, 1e-4  # differences in distance
+_MOST_ATTEMPTS = 100
+FIRST_STEP = 0.05
+
+
+class Path(NamedTuple):
+    """A way out from the fit, which is at offset 0."""
+
+    held_at: Callable[[float], tuple[Quantity, float]]
+    """From an offset to a quantity, and the value at which it is held there."""
+    side: int
+    """1 if the points beyond have more of the quantity, and −1 if less."""
+    furthest: float
+
+
+class Witness(NamedTuple):
+    """A point that the data do not rule out, so that every interval must take it in."""
+
+    point: Floats
+    is_on_a_spur: bool = False
+    """Whether a ridge through it may go further than the one from the fit, so that it is worth a climb."""
 
 
 class _Coordinate:
@@ -29,6 +51,8 @@ class _Coordinate:
         self._parameter, self._size = parameter, abs(estimate) or 1.0
         self.least = failures if parameter.counts_failures else 0 if parameter.may_be_zero else None
         self.start = float(self.place(estimate))
+        # Further up than this, a parameter that must be below 1 would round to 1.
+        self.highest = self.start + _REACH if parameter.below == math.inf else 35.0
 
     def place(self, value: Any) -> Any:
         if self.least is not None:
@@ -57,10 +81,14 @@ class Surface:
         self.coordinates = [_Coordinate(parameter, value, data.failures) for parameter, value in estimates]
         self.top = floats([coordinate.start for coordinate in self.coordinates])
         self.lower = floats([c.start - _REACH if c.least is None else 0 for c in self.coordinates])
-        self.upper = self.top + _REACH
+        self.upper = floats([coordinate.highest for coordinate in self.coordinates])
         local = differentiated(lambda points: self.evaluate(points, lambda *_: 0)[0], self.lower, self.upper)
         self.height, _, hessian = local(self.top)
         self.curvature = -np.nan_to_num(hessian)
+
+    def quadratic_distance(self, point: Floats) -> float:
+        """From the fit, in standard errors, as if the likelihood were a normal one."""
+        return math.sqrt(abs((point - self.top) @ self.curvature @ (point - self.top)))
 
     def evaluate(self, points: Floats, quantity: Quantity) -> tuple[Floats, Floats]:
         """The log-likelihood and the quantity at each point."""
@@ -76,10 +104,15 @@ class Surface:
 
 
 class Profile:
-    """Follows the ridge of the likelihood away from the fit. Each climb starts where the last one ended."""
+    """Follows a ridge of the likelihood away from the fit, to where the data rule it out.
 
-    def __init__(self, surface: Surface, quantity: Quantity) -> None:
-        self._surface, self._point = surface, surface.top
+    A distance is √(2 × the fall in log-likelihood), which is standard normal in size. Past `limit` is ruled out.
+    """
+
+    def __init__(self, surface: Surface, quantity: Quantity, limit: float) -> None:
+        self._surface, self._limit = surface, limit
+        self.point = surface.top
+        """The latest point that was not ruled out. A climb from one that was can stay on the wrong ridge."""
         local = differentiated(lambda points: surface.evaluate(points, quantity)[1], surface.lower, surface.upper)
         self.estimate, slope, _ = local(surface.top)
         spread = np.sqrt(np.abs(slope @ np.linalg.pinv(surface.curvature) @ slope))
@@ -87,7 +120,64 @@ class Profile:
         """The quantity's standard error, roughly."""
 
     def distance(self, quantity: Quantity, value: float) -> float:
-        """√(2 × the fall in log-likelihood) with the quantity held at `value`. It is standard normal in size."""
+        """With the quantity held at `value`."""
+        distance, point, _ = self._climb(self.point, quantity, value)
+        if distance < self._limit + _SETTLED:
+            self.point = point
+        return distance
+
+    def reach(self, path: Path, step: float, inside: float = 0, at_inside: float = 0) -> float:
+        """The offset at which the distance meets the limit, going on from `inside`. Infinite if it never does."""
+        limit, outside, at_outside, attempt = self._limit, math.inf, math.inf, 0
+        while attempt < _MOST_ATTEMPTS:
+            attempt += outside < math.inf
+            if outside == math.inf:
+                offset = min(inside + step, path.furthest)
+            elif attempt % 5 == 0:
+                offset = outside  # its climb may have slipped off the ridge, so try again from nearer
+            elif attempt % 5 == 4 or at_outside == math.inf:
+                offset = (inside + outside) / 2
+            else:  # the distance is nearly a straight line, so false position needs three steps or so
+                offset = inside + (outside - inside) * (limit - at_inside) / (at_outside - at_inside)
+            found = self.distance(*path.held_at(offset))
+            if abs(found - limit) < _SETTLED or outside - inside < 1e-9 * inside:
+                break
+            if found >= limit:
+                outside, at_outside = offset, found
+            elif offset == path.furthest:
+                return math.inf
+            else:
+                gone = offset - inside
+                needed = (limit - found) * gone / max(found - at_inside, 1e-9 * limit)
+                inside, at_inside, step = offset, found, min(1.2 * needed + gone / 100, 2 * gone + 0.2, 4)
+                outside = math.inf if offset == outside else outside
+        return offset
+
+    def further(self, path: Path, offset: float, witnesses: Iterable[Witness]) -> float:
+        """A bound that `reach` found, moved out to take in the witnesses and the ridges that they are on."""
+        for start, is_on_a_spur in witnesses:
+            if offset == math.inf or start is self.point:
+                continue
+            lead = functools.partial(self._lead, path, start)
+            if lead(offset) > 0:
+                if not lead(path.furthest) < 0:
+                    return math.inf
+                offset, self.point = root(lead, offset, path.furthest), start
+            elif not is_on_a_spur:
+                continue
+            distance, point, arrived = self._climb(start, *path.held_at(offset))
+            if arrived and distance < self._limit - _CLEARLY_INSIDE:
+                self.point = point
+                offset = self.reach(path, FIRST_STEP, offset, distance)
+        return offset
+
+    def _lead(self, path: Path, point: Floats, offset: float) -> float:
+        """How far a point lies beyond an offset. It is kept finite, so that its root can be found."""
+        quantity, value = path.held_at(offset)
+        return float(np.tanh(path.side * (self._surface.evaluate(point[np.newaxis], quantity)[1][0] - value)))
+
+    def _climb(self, start: Floats, quantity: Quantity, value: float) -> tuple[float, Floats, bool]:
+        """The distance, where the climb ended, and whether the quantity got to `value`."""
         surface = self._surface
         give = min(self.spread, 1) / _STIFFNESS
 
@@ -96,35 +186,29 @@ class Profile:
             return logliks - surface.height - ((quantities - value) / give) ** 2 / 2 - 1
 
         local = differentiated(penalised, surface.lower, surface.upper)
-        top = climb(local, self._point, surface.lower, surface.upper, 1e-8)
+        top = climb(local, start, surface.lower, surface.upper, 1e-8)
         if top.value == -math.inf:
-            return math.inf
-        self._point = top.point
+            return math.inf, start, False
         loglik, reached = (float(values[0]) for values in surface.evaluate(top.point[np.newaxis], quantity))
         # The penalty's pull is the profile's slope, which covers the little way that is left.
         # If the climb got nowhere near, nothing has been ruled out beyond where it stopped.
         pull = ((reached - value) / give) ** 2
-        return math.sqrt(2 * max(surface.height - loglik + (pull if pull < 1 else 0), 0))
+        return math.sqrt(2 * max(surface.height - loglik + (pull if pull < 1 else 0), 0)), top.point, pull < 1
 
 
-def crossing(distance: Callable[[float], float], limit: float, step: float, furthest: float) -> float:
-    """The offset at which `distance`, 0 at the start, reaches `limit`. Infinite if it has not by `furthest`."""
-    inside, at_inside = 0.0, 0.0
-    while (at_outside := distance(outside := min(inside + step, furthest))) < limit:
-        if outside == furthest:
-            return math.inf
-        needed = (limit - at_outside) * step / max(at_outside - at_inside, 1e-9 * limit)
-        inside, at_inside, step = outside, at_outside, min(1.2 * needed + step / 100, 2 * step + 0.2, 4)
-    # The distance is nearly a straight line, so false position needs three steps or so.
-    offset = outside
-    for attempt in range(60):
-        share = (limit - at_inside) / (at_outside - at_inside) if attempt % 4 < 3 and at_outside < math.inf else 0.5
-        offset = inside + share * (outside - inside)
-        found = distance(offset)
-        if abs(found - limit) < 1e-5 or outside - inside < 1e-9 * outside:
-            break
-        if found < limit:
-            inside, at_inside = offset, found
-        else:
-            outside, at_outside = offset, found
-    return offset
+class End:
+    """One end of a quantity's interval."""
+
+    def __init__(self, surface: Surface, quantity: Quantity, limit: float, side: int, room: float) -> None:
+        self.profile = Profile(surface, quantity, limit)
+        self._path = Path(lambda offset: (quantity, self.profile.estimate + side * offset), side, room)
+        self._offset = self.profile.reach(self._path, min(limit * self.profile.spread, 0.5))
+
+    @property
+    def value(self) -> float:
+        return self.profile.estimate + self._path.side * self._offset
+
+    def move_out(self, witnesses: Iterable[Witness]) -> bool:
+        """Says whether it had to move."""
+        before, self._offset = self._offset, self.profile.further(self._path, self._offset, witnesses)
+        return self._offset > before

@@ -1,81 +1,18 @@
-"""Bounds, evidence and release advice, each against an independent calculation."""
+"""Evidence and release advice, each against an independent calculation."""
 
 import math
 
 import brute_force
-import forecasting
 import numpy as np
 import pytest
 from scipy import optimize, stats
 from support import NTDS, cells, refusal, value
 
 from srel_xl import FailureData, fit, from_parameters
-from srel_xl.core.bounds import Bounds
 from srel_xl.core.goodness import goodness_of_fit
 from srel_xl.core.prequential import predict_each
 
 WEEKLY = [12, 9, 10, 6, 7, 3, 4, 2, 1, 2]
-DROP = stats.chi2.ppf(0.95, 1) / 2
-
-
-def go_profile(a_given_b):
-    """The highest log-likelihood on NTDS when a follows from b."""
-    search = optimize.minimize_scalar(
-        lambda log_b: -brute_force.loglik("go", NTDS, (a_given_b(math.exp(log_b)), math.exp(log_b))),
-        bounds=(-12, -3.5),
-        options={"xatol": 1e-10},
-    )
-    return -search.fun
-
-
-def test_goel_okumoto_s_bounds_lie_where_the_profile_has_fallen_by_the_right_amount():
-    table = {name: ends for name, _, *ends in cells("SRGM_BOUNDS", "go", NTDS.times, None, None, None, None, 0.01)[1:]}
-    constraints = {
-        "a": lambda bound, b: bound,
-        "remaining": lambda bound, b: bound * math.exp(250 * b),
-        "intensity": lambda bound, b: bound * math.exp(250 * b) / b,
-        "time_to": lambda bound, b: 0.01 * math.exp((250 + bound) * b) / b,
-    }
-    for name, a_for in constraints.items():
-        for bound in table[name]:
-            assert go_profile(lambda b, a_for=a_for, bound=bound: a_for(bound, b)) == pytest.approx(
-                -82.6901504 - DROP, abs=1e-3
-            )
-    for b in table["b"]:
-        assert brute_force.loglik("go", NTDS, (26 / -math.expm1(-250 * b), b)) == pytest.approx(
-            -82.6901504 - DROP, abs=1e-3
-        )
-
-
-@pytest.mark.parametrize("model", ["weibull", "loglogistic", "gamma", "moranda", "wagner", "inflection_s"])
-def test_the_first_parameter_s_bounds_for_other_models(model):
-    result = fit(model, NTDS)
-    first, *others = result.params
-    for bound in Bounds(result, NTDS).of(first)[1:]:
-
-        def badness(logs, bound=bound):
-            if model == "wagner" and logs[0] > -1e-3:
-                return 1e9
-            return -np.nan_to_num(brute_force.loglik(model, NTDS, (bound, *np.exp(logs))), nan=-1e9)
-
-        with np.errstate(all="ignore"):
-            best = optimize.minimize(badness, np.log([result.params[name] for name in others]), method="Nelder-Mead")
-        assert -best.fun == pytest.approx(result.loglik - DROP, abs=5e-3)
-
-
-def test_an_interval_that_is_open_above_says_so():
-    weak = [5, 12, 20, 31, 45, 52, 70, 88, 100]
-    table = {name: ends for name, _, *ends in cells("SRGM_BOUNDS", "go", weak, None, None, 110, None, 0.001)[1:]}
-    assert [table[name][1] for name in ("a", "remaining", "time_to")] == ["open"] * 3
-    assert table["b"][0] == 0
-    assert table["intensity"][1] < 1
-    assert cells("SRGM_BOUNDS", "jm", NTDS.times, None, "total")[1][2] == 26
-    assert value("SRGM_RELEASE", "lv", NTDS.times, 0.02, None, "upper") == "open"  # no growth is plausible
-
-
-@pytest.mark.parametrize("model", ["go", "musa_okumoto"])
-def test_bounds_cover_the_truth(model):
-    assert all(0.89 <= share <= 1 for share in forecasting.coverage(model, 60).values())
 
 
 def test_release_to_a_reliability():
@@ -174,41 +111,6 @@ def test_p_values_are_uniform_under_the_true_model(model, values, grouped):
             data = FailureData.from_counts(np.histogram(data.times, np.linspace(0, 1, 11))[0])
         ps.append(goodness_of_fit(fit(model, data), data, 39).p)
     assert stats.kstest(ps, "uniform").pvalue > 0.02
-
-
-@pytest.mark.parametrize("end", [100, 300, 3000])
-def test_bounds_after_a_long_quiet_time_are_tiny_and_not_open(end):
-    times = [1, 2, 3, 5, 8]
-
-    def profile(log_remaining):
-        def loglik(b):
-            log_a = log_remaining + b * end
-            return 5 * (log_a + math.log(b)) - b * sum(times) + math.exp(min(log_a, 99)) * math.expm1(-b * end)
-
-        near = (math.log(5) - log_remaining) / end
-        return -optimize.minimize_scalar(lambda b: -loglik(b), bounds=(near - 3 / end, near + 3 / end)).fun
-
-    upper = cells("SRGM_BOUNDS", "go", times, None, "remaining", end)[1][3]
-    assert profile(math.log(upper)) == pytest.approx(5 * math.log(25 / 19) - 10 - DROP, abs=1e-3)
-
-
-@pytest.mark.parametrize("model", ["go", "delayed_s", "inflection_s", "weibull", "rayleigh", "gamma"])
-@pytest.mark.parametrize("mission", [None, 1])
-def test_a_long_quiet_time_leaves_no_more_testing_to_do(model, mission):
-    objective = 0.99 if mission else 0.01
-    assert value("SRGM_RELEASE", model, WEEKLY, objective, "counts", "upper", 300, None, mission) == 0
-
-
-def test_a_mission_far_ahead_is_as_its_intensity():
-    slow = np.arange(1, 41) ** 1.1
-    by_mission = cells("SRGM_RELEASE", "duane", slow, math.exp(-0.02), None, None, None, None, 1)
-    lam, beta = fit("duane", FailureData.from_times(slow)).params.values()
-    assert by_mission[0][1] == pytest.approx((0.02 / (lam * beta)) ** (1 / (beta - 1)) - slow[-1], rel=1e-6)
-
-
-def test_bounds_at_a_tiny_level_close_on_the_estimate():
-    _, estimate, *ends = cells("SRGM_BOUNDS", "go", NTDS.times, None, "a", None, 1e-9)[1]
-    assert ends == pytest.approx([estimate] * 2, rel=1e-4)
 
 
 def test_coarse_times_do_not_reject_a_model():

@@ -75,7 +75,8 @@ def srgm_bounds(
     """Profile-likelihood intervals for a model's parameters and predictions: quantity, estimate, lower, upper.
 
     A bound that the data do not set is the word open. The interval for remaining is for the number expected; the
-    true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none.
+    true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none. With five
+    failures or fewer, wagner's can be too narrow.
     """
     failures = read_failures(data, kind, test_end)
     bounds = Bounds(cached_fit(model, failures), failures, level)

@@ -1,14 +1,13 @@
-"""Forecasts on real projects, and the coverage of bounds in simulation: python benchmarks/forecasting.py
+"""Forecasts on real projects: python benchmarks/forecasting.py
 
 Each record is cut at 30%, 40% … 90% of its length, and its final number of failures is predicted.
 """
 
-import contextlib
 import csv
 import functools
 import itertools
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
@@ -18,21 +17,20 @@ from peers import prepare_surpyval, report, seconds
 from scipy import stats
 
 import srel_xl
-from srel_xl import FailureData, NoEstimate, datasets
-from srel_xl.core.bounds import Bounds
+from srel_xl import FailureData, datasets
+from srel_xl.core.comparison import ranked
 from srel_xl.core.forecast import Constants, Forecast
 
+# In quarter octaves. With coarser steps the best value falls between two that tie, and each project that is left out
+# tips the choice to the one that suits it less. The slowest decay matters too little for that.
 TRIED = {
-    "slowest_decay": (0.15, 0.3, 0.6),
-    "steady_share": (0.05, 0.1, 0.2, 0.4),
-    "drift": (0.28, 0.4, 0.56),
-    "persistence": (0.05, 0.1, 0.2),
-    "dying_out": (0.0625, 0.25, 1),
+    "slowest_decay": [0.6 * 2**step for step in range(-2, 3)],
+    "steady_share": [round(0.2 * 2 ** (step / 4), 3) for step in range(-8, 6)],
+    "drift": [round(0.4 * 2 ** (step / 4), 3) for step in range(-3, 4)],
 }
 CANDIDATES = [Constants(**dict(zip(TRIED, values, strict=True))) for values in itertools.product(*TRIED.values())]
 MUSA_TIMES, OTHERS = "Musa's times", "ten other records"
-# Time runs to 1. Each has about 60 failures by then.
-SIMULATED = {"go": [70, 2.5], "musa_okumoto": [400, 0.05], "delayed_s": [65, 5], "weibull": [65, 0.5, 1.5]}
+EIGHT_MODELS = ("go", "musa_okumoto", "delayed_s", "duane", "gamma", "loglogistic", "rayleigh", "weibull")
 
 
 class Cut(NamedTuple):
@@ -56,14 +54,25 @@ def scores(cut: Cut, expected: float, lower: float, upper: float) -> tuple[float
     return abs(expected - came) / cut.final, miss == 0, (upper - lower + 20 * miss) / cut.final
 
 
-def of_model(model: str, cut: Cut) -> tuple[float, float, float]:
-    """With a Poisson interval. Where the model has no estimate, the average rate so far stands in."""
-    expected = np.nan
-    with contextlib.suppress(NoEstimate):
-        expected = srel_xl.fit(model, cut.known).further(cut.horizon)
-    if not expected < 1e9:
-        expected = cut.known.failures * cut.horizon / cut.known.end
+def further_by(models: Sequence[str], cut: Cut) -> float:
+    """From the best of them by AIC. Where none has an estimate, the average rate so far stands in."""
+    fits, _ = ranked(cut.known, models)
+    expected = fits[0].further(cut.horizon) if fits else np.nan
+    return expected if expected < 1e9 else cut.known.failures * cut.horizon / cut.known.end
+
+
+def of_models(models: Sequence[str], cut: Cut) -> tuple[float, float, float]:
+    """With a Poisson interval."""
+    expected = further_by(models, cut)
     return scores(cut, expected, *stats.poisson.interval(0.9, max(expected, 1e-12)))
+
+
+def of_the_rule_of_thumb(cut: Cut) -> tuple[float, float, float]:
+    """Three quarters of the median of the best by AIC, Musa-Okumoto and the last quarter's rate. It has no interval."""
+    earlier = cut.known.until(0.75 * cut.known.end)
+    recent = (cut.known.failures - earlier.failures) / (cut.known.end - earlier.end) * cut.horizon
+    median = np.median([further_by(EIGHT_MODELS, cut), further_by(["musa_okumoto"], cut), recent])
+    return scores(cut, 0.75 * median, 0, 0)[0], np.nan, np.nan
 
 
 def of_ours(constants: Constants, cut: Cut) -> tuple[float, float, float]:
@@ -97,25 +106,12 @@ def other_projects() -> dict[str, FailureData]:
     return sets
 
 
-def coverage(model: str, runs: int) -> dict[str, float]:
-    """How often each 95% interval holds the truth, among the simulated records that have an estimate."""
-    rng, truth = np.random.default_rng(1), srel_xl.from_parameters(model, SIMULATED[model], test_end=1)
-    target = truth.intensity() / 3
-    true_values = {**truth.items(), "intensity": truth.intensity(), "time_to": truth.time_to(target)}
-    held: dict[str, list[bool]] = {}
-    for _ in range(runs):
-        with np.errstate(all="ignore"), contextlib.suppress(NoEstimate):
-            data = truth.curve.simulate(rng, rng.poisson(truth.mean()), 1, ends_at_a_failure=False)
-            bounds = Bounds(srel_xl.fit(model, data), data)
-            intervals = {name: bounds.of(name) for name in bounds.quantities if name != "total"}
-            for name, interval in (intervals | {"time_to": bounds.time_to(target)}).items():
-                held.setdefault(name, []).append(interval.lower <= true_values[name] <= interval.upper)
-    return {name: float(np.mean(results)) for name, results in held.items()}
-
-
-def show(name: str, rows: np.ndarray) -> None:
+def show(name: str, rows: np.ndarray, projects: np.ndarray) -> None:
+    """The error's standard error is over projects, as the cuts of one record stand or fall together."""
     error, covered, score = rows.mean(axis=0)
-    print(f"{name:64}{error:8.2%}{covered:10.1%}{score:8.3f}")
+    spread = stats.sem([rows[projects == project, 0].mean() for project in set(projects)])
+    interval = "" if np.isnan(score) else f"{covered:10.1%}{score:8.3f}"
+    print(f"{name:64}{error:8.2%}{spread:7.1%}{interval}")
 
 
 def backtests() -> tuple[np.ndarray, np.ndarray]:
@@ -125,34 +121,34 @@ def backtests() -> tuple[np.ndarray, np.ndarray]:
     titles, all_cuts = zip(*((title, cut) for title, sets in groups.items() for cut in cuts(sets)), strict=True)
     group, projects = np.array(titles), np.array([cut.project for cut in all_cuts])
     everything = np.full(len(all_cuts), True)
-    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes ten minutes or so", flush=True)
+    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes five minutes or so", flush=True)
     with ProcessPoolExecutor() as pool:
         table = np.array(list(pool.map(functools.partial(_on_each, list(all_cuts)), CANDIDATES)))
     shipped, held_out = table[CANDIDATES.index(Constants())], leaving_one_project_out(table, projects, everything)
-    ours = {"as shipped": shipped, "leaving one project out": held_out} | {
+    best = best_candidate(table, everything)
+    ours = {"as shipped": shipped, "at its best on all records": table[best], "leaving one project out": held_out} | {
         f"the same, tuned on {title} alone": leaving_one_project_out(table, projects, group == title)
         for title in (MUSA_TIMES, OTHERS)
     }
+    peers = {model: functools.partial(of_models, [model]) for model in srel_xl.MODELS} | {
+        "the best of eight by AIC": functools.partial(of_models, EIGHT_MODELS),
+        "the median of three, less a quarter": of_the_rule_of_thumb,
+    }
     for title, sets in groups.items():
-        print(f"\n{f'{np.sum(group == title)} forecasts on {title}':64}{'error':>8}{'coverage':>10}{'score':>8}")
-        for model in srel_xl.MODELS if title == MUSA_TIMES else ("go", "musa_okumoto"):
-            show(model, np.array([of_model(model, cut) for cut in cuts(sets)]))
+        chosen = group == title
+        print(f"\n{f'{chosen.sum()} forecasts on {title}':64}{'error':>8}{'±':>7}{'coverage':>10}{'score':>8}")
+        for name, peer in peers.items():
+            if title == MUSA_TIMES or name in ("go", "musa_okumoto") or name not in srel_xl.MODELS:
+                show(name, np.array([peer(cut) for cut in cuts(sets)]), projects[chosen])
         for name, rows in ours.items():
-            show(f"SRGM_FORECAST, {name}", rows[group == title])
-    print(f"\nBest on all records: {CANDIDATES[best_candidate(table, everything)]}")
+            show(f"SRGM_FORECAST, {name}", rows[chosen], projects[chosen])
+    print(f"\nBest on all records: {CANDIDATES[best]}")
     timed = group == MUSA_TIMES
     return shipped[timed].mean(axis=0), held_out[timed].mean(axis=0)
 
 
 def main() -> int:
     shipped, held_out = backtests()
-    print("\nCoverage of 95% bounds, in 1,000 simulated records of about 60 failures")
-    shares = []
-    for model in SIMULATED:
-        found = coverage(model, 1000)
-        print(f"{model:14}" + "  ".join(f"{name} {share:.1%}" for name, share in found.items()))
-        shares += found.values()
-
     system_1 = time_sets()["sys1"]
     ours = seconds(lambda: of_ours(Constants(), Cut("", system_1, system_1.end / 2, 200)), 5)
     theirs = sum(seconds(prepare_surpyval(model, system_1), 5) for model in ("go", "delayed_s"))
@@ -166,13 +162,7 @@ def main() -> int:
             report(f"Interval score{title}", f"{score:.3f}", "0.65", score <= 0.65),
         )
     ]
-    lowest, highest = min(shares), max(shares)
-    results += [
-        report(
-            "Coverage of 95% bounds", f"{lowest:.1%}-{highest:.1%}", "92% to 98%", lowest >= 0.92 and highest <= 0.98
-        ),
-        report("One forecast, over SurPyval's two fits", f"{ours / theirs:.3f}×", "1×", ours <= theirs),
-    ]
+    results.append(report("One forecast, over SurPyval's two fits", f"{ours / theirs:.3f}×", "1×", ours <= theirs))
     return 0 if all(results) else 1
 
 

@@ -23,7 +23,6 @@ from srel_xl.core.shapes import Exponential, Gamma, Logarithmic, LogLogistic, Sh
 _STRETCHES = 20
 _STEADY_SHARES = floats([0, 0.05, 0.1, 0.2, 0.4, 0.7, 1])
 _BURST_VARIANCES = 2 / 2.0 ** np.arange(6)  # of a stretch's true rate, relative to the curve's
-_RECENT_SHARE = 0.25
 _JEFFREYS = 0.5  # the failures that a vague prior adds, so that none seen is not taken for none to come
 _NEGLIGIBLE = 1e-3  # for speed, the lightest curves are dropped, up to this weight in all
 _FEWEST_EXPECTED, _MOST_EXPECTED = 1e-200, 1e15
@@ -32,7 +31,7 @@ _HORIZONS_AT_ONCE = 256  # bounds the memory that a long range takes
 
 @dataclass(frozen=True)
 class Constants:
-    """Bar the last, the best on all the records of benchmarks/forecasting.py."""
+    """Within noise of the best on all the records of benchmarks/forecasting.py."""
 
     slowest_decay: float = 0.6
     """In the flattest curve, the part that thins out has fallen by a factor of 1 plus this over the test."""
@@ -40,28 +39,20 @@ class Constants:
     """The scale of the exponential prior on the share of the failures so far that come at a steady rate."""
     drift: float = 0.4
     """The future rate's standard deviation about the curve, relative to it, however smooth the record is."""
-    persistence: float = 0.05
-    """The chance that the rate of the last quarter simply goes on."""
-    dying_out: float = 0.25
-    """The prior weight of an S-curve whose tail dies out, where others have 1. Real records score a little better
-    with less, but then the forecast for a test that truly ends is far too high."""
 
 
 @functools.cache
-def _families(slowest_decay: float, dying_out: float) -> tuple[list[Shape], Floats]:
-    """The parts that thin out, in units of the test's length, and the prior weight of each of their curves."""
+def _families(slowest_decay: float) -> list[Shape]:
+    """The parts that thin out, in units of the test's length. Before the data speak, all are equally likely."""
     k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, 16)))
-    rayleigh_peaks, delayed_peaks = np.c_[np.linspace(0.15, 0.5, 8)], np.c_[[0.1, 0.15, 0.2, 0.3]]
-    weighted: list[tuple[Shape, float]] = [
-        (Logarithmic(np.c_[np.geomspace(slowest_decay, 3000, 24)]), 1),  # Musa-Okumoto
-        (Exponential(np.c_[np.geomspace(3, 300, 24)]), 1),  # Goel-Okumoto, where it is steep enough to differ
-        (LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k), 1),  # S-shaped, and at its peak by now
-        # S-shaped with a tail that dies out. The tail shows only once the peak is well past.
-        (Weibull(np.log(np.sqrt(0.5) / rayleigh_peaks), 2.0), dying_out),
-        (Gamma(-np.log(delayed_peaks), 2.0), dying_out),
+    return [
+        Logarithmic(np.c_[np.geomspace(slowest_decay, 3000, 24)]),  # Musa-Okumoto
+        Exponential(np.c_[np.geomspace(3, 300, 24)]),  # Goel-Okumoto, where it is steep enough to differ
+        LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k),  # S-shaped, and at its peak by now
+        # Rayleigh and delayed S-shaped. Their tails die out, which shows only once the peak is well past.
+        Weibull(np.log(np.sqrt(0.5) / np.c_[np.linspace(0.15, 0.5, 8)]), 2.0),
+        Gamma(-np.log(np.c_[[0.1, 0.15, 0.2, 0.3]]), 2.0),
     ]
-    priors = [np.full(len(shape.log_cdf(END)), weight) for shape, weight in weighted]
-    return [shape for shape, _ in weighted], np.concatenate(priors)
 
 
 def _steady_priors(scale: float) -> Floats:
@@ -73,22 +64,19 @@ def _steady_priors(scale: float) -> Floats:
 class Forecast:
     def __init__(self, data: FailureData, constants: Constants = Constants()) -> None:
         self._end, self._seen = data.end, data.failures + _JEFFREYS
-        self._families, thinning_priors = _families(constants.slowest_decay, constants.dying_out)
+        self._families = _families(constants.slowest_decay)
         edges, counts = _in_stretches(data)
         with np.errstate(all="ignore"):
             thinning = np.exp(np.vstack([shape.log_steps(edges) for shape in self._families]))
         self._thinning_totals = thinning.sum(axis=1, keepdims=True)
         lengths = np.diff(edges)
-        priors = np.outer(_steady_priors(constants.steady_share), thinning_priors).ravel()
+        priors = np.repeat(_steady_priors(constants.steady_share), len(thinning))
         posterior = _posterior(counts, lengths, self._with_steady_parts(thinning, lengths), priors)
 
         weights = posterior.sum(axis=0)
         lightest_first = np.argsort(weights)
         self._kept = lightest_first[np.cumsum(weights[lightest_first]) > _NEGLIGIBLE]
-        weights = weights[self._kept] / weights[self._kept].sum()
-        self._weights = np.append(weights * (1 - constants.persistence), constants.persistence)
-        recent = int(np.abs(edges[:-1] - (1 - _RECENT_SHARE)).argmin())
-        self._recent_rate = float(counts[recent:].sum() + _JEFFREYS) / (1 - edges[recent])
+        self._weights = weights[self._kept] / weights[self._kept].sum()
 
         self._burst_variance = float(posterior.sum(axis=1) @ _BURST_VARIANCES)
         # A curve's level is unsure as the future drifts, and as few failures in few bursts have measured it.
@@ -127,12 +115,11 @@ class Forecast:
         return np.concatenate([from_means(self._means(batch)) for batch in batches])
 
     def _means(self, horizon: Floats) -> Floats:
-        """A row for each curve that counts and one for the recent rate, and a column for each horizon."""
+        """A row for each curve that counts, and a column for each horizon."""
         spans = horizon / self._end
         with np.errstate(all="ignore"):
             thinning = np.exp(np.vstack([shape.log_between(END, 1 + spans) for shape in self._families]))
-        persisting = np.maximum(self._recent_rate * spans, _FEWEST_EXPECTED)
-        return np.vstack((self._with_steady_parts(thinning, spans)[self._kept], persisting))
+        return floats(self._with_steady_parts(thinning, spans)[self._kept])
 
     def _with_steady_parts(self, thinning: Floats, lengths: Floats) -> Floats:
         """Expected failures, in a row for each steady share and thinning part. Each gives the total seen so far."""

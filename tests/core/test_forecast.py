@@ -31,7 +31,7 @@ def test_the_forecast_is_the_mixture_that_the_manual_describes():
     shares = (0, 0.05, 0.1, 0.2, 0.4, 0.7, 1)
     curves = np.array([26.5 * ((1 - share) * part / part[20] + share * t) for share in shares for part in thinning])
     of_shares = np.diff(stats.expon.cdf([0, 0.025, 0.075, 0.15, 0.3, 0.55, 0.85, 1], scale=0.2))
-    priors = np.kron(of_shares, [1] * 80 + [0.25] * 12)
+    priors = np.repeat(of_shares, 92)
     counts = np.diff(np.searchsorted(NTDS.times, t[:21] * 250 + 1e-9))
     bursts = np.array([2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16])
     past = np.maximum(np.diff(curves[:, :21]), 0)
@@ -39,9 +39,8 @@ def test_the_forecast_is_the_mixture_that_the_manual_describes():
     burst, weights = bursts @ joint.sum(axis=1) / joint.sum(), joint.sum(axis=0) / joint.sum()
     kept = np.argsort(weights)[np.cumsum(np.sort(weights)) > 0.001]
 
-    weights = np.append(0.95 * weights[kept] / weights[kept].sum(), 0.05)
-    recent = (counts[15:].sum() + 0.5) * 4 * (t[21:] - 1)
-    next_stretch, means = np.vstack((curves[kept, 21:] - curves[kept, 20:21], recent)).T
+    weights = weights[kept] / weights[kept].sum()
+    next_stretch, means = (curves[kept, 21:] - curves[kept, 20:21]).T
     level = 0.4**2 + 1 / 26.5 + burst / 20
     median = optimize.brentq(lambda x: weights @ stats.gamma.cdf(x, 1 / level, scale=means * level) - 0.5, 0, 99)
     variances = (level + burst * next_stretch / means)[:, None]

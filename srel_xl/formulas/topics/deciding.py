@@ -33,7 +33,7 @@ ConsumerRisk = Annotated[float, one(_risk, "The chance of accepting at that inte
 SupplierRisk = Annotated[float, one(_risk, "The chance of rejecting at the objective. The default is 0.1.")]
 
 
-@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 3.225654)
+@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 2.900894)
 def srgm_forecast(
     data: Data,
     horizon: Annotated[Floats, each(non_negative, "The further test time: a number or a range.")],

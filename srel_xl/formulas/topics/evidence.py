@@ -29,6 +29,7 @@ def srgm_backtest(
 
     The columns are share, time and failures at the cut, then each model's relative error, which is empty where it
     had no estimate. The id forecast means SRGM_FORECAST. The default is that, go, delayed_s and musa_okumoto.
+    Counts are cut at the last whole period, so with long periods a row can repeat.
     """
     chosen = models or [backtest.FORECAST, *_USUAL_MODELS]
     return backtest.backtest(read_failures(data, kind, test_end), chosen, steps, cached_fit)

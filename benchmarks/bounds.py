@@ -87,6 +87,9 @@ def too_narrow(model: str, data: FailureData) -> list[str] | None:
     def rates_after(wait: float) -> np.ndarray:
         return of_curves(lambda curve: curve.log_intensity(now + wait))
 
+    def highest_rates_from(wait: float) -> np.ndarray:
+        return np.max([rates_after(wait + (data.end + wait) * more) for more in (0, 0.3, 1, 3, 10, 100)], axis=0)
+
     values = {name: surface.coordinates[i].value(points[:, i]) for i, name in enumerate(fitted.params)}
     values["intensity"] = rates_after(0)
     if fitted.definition.finite:
@@ -97,11 +100,11 @@ def too_narrow(model: str, data: FailureData) -> list[str] | None:
         estimate, lower, upper = bounds.of(name)
         if np.any(found * _SLACK < lower - 1e-6 * estimate) or np.any(found > upper * _SLACK):
             missed.append(name)
-    for target in filter(None, (fitted.intensity() / 3, data.failures / data.end / 100)):
+    for target in filter(None, (fitted.intensity() / 3, fitted.intensity() * 3, data.failures / data.end / 100)):
         with contextlib.suppress(SrelError):  # the fit itself never gets there
             _, lower, upper = bounds.time_to(target)
-            too_soon = upper < np.inf and np.any(rates_after(upper) > target * _SLACK)
-            if too_soon or (lower > 0 and np.any(rates_after(lower) * _SLACK < target)):
+            too_soon = upper < np.inf and np.any(highest_rates_from(upper) > target * _SLACK)
+            if too_soon or (lower > 0 and np.any(highest_rates_from(lower) * _SLACK < target)):
                 missed.append("time_to")
     return missed
 

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from srel_xl.core import outlook
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.curves import Curve
 from srel_xl.core.data import FailureData
-from srel_xl.core.errors import DataError
+from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.fitted import Fit
 from srel_xl.core.profile import FIRST_STEP, End, Path, Profile, Quantity, Surface, Witness
 
@@ -20,6 +20,7 @@ from srel_xl.core.profile import FIRST_STEP, End, Path, Profile, Quantity, Surfa
 _OPEN = 16.0
 _SPUR = 1.25  # times as far out as a normal likelihood would end
 _MOST_PASSES = 3
+_LogRate: TypeAlias = Callable[[Curve, Floats], Floats]
 
 
 class Interval(NamedTuple):
@@ -93,12 +94,14 @@ class Bounds:
             return np.where(mission < 1e-6 * t, curve.log_intensity(t + mission / 2), average)
 
         with np.errstate(all="ignore"):
-            now, curve = float(self._now[0]), self._fit.curve
-            estimate = outlook.time_to_rate(curve, now, target, lambda t: np.exp(log_rate(curve, t)))
+            estimate = self._time_to(self._fit.curve, log_rate, target)
             upper, lower = (self._wait(log_rate, target, estimate, side) for side in (1, -1))
         return Interval(estimate, lower, upper)
 
-    def _wait(self, log_rate: Callable[[Curve, Floats], Floats], target: float, estimate: float, side: int) -> float:
+    def _time_to(self, curve: Curve, log_rate: _LogRate, target: float) -> float:
+        return outlook.time_to_rate(curve, float(self._now[0]), target, lambda t: np.exp(log_rate(curve, t)))
+
+    def _wait(self, log_rate: _LogRate, target: float, estimate: float, side: int) -> float:
         """The furthest wait, on one side, at which the rate may still be exactly on target."""
         if estimate == 0 and side < 0:
             return 0.0
@@ -110,16 +113,34 @@ class Bounds:
         def wait_at(offset: float) -> float:
             return max((now + estimate) * math.exp(side * offset) - now, 0)
 
-        furthest = _OPEN if side > 0 else math.log1p(estimate / now)
-        path = Path(lambda offset: (rate_after(wait_at(offset)), on_target), side, furthest)
-        profile, witnesses = Profile(self._surface, rate_after(estimate), self._limit), self._witnesses_of_predictions()
-        if estimate > 0:
-            return wait_at(profile.further(path, profile.reach(path, FIRST_STEP), witnesses))
-        # The fit is there already, so only a curve whose rate is still above the target can need a wait.
-        highest = self._positive_end(lambda curve: log_rate(curve, self._now), self._mean_rate, 1, witnesses)
-        if self._mean_rate * self._scale.ratio(highest.value) <= target:
-            return 0.0
-        return wait_at(profile.further(path, 0, [Witness(highest.profile.point), *witnesses]))
+        def offset_at(wait: float) -> float:
+            return side * math.log((now + wait) / (now + estimate))
+
+        def offset_of(point: Floats) -> float:
+            return offset_at(self._wait_of(point, log_rate, target))
+
+        furthest = _OPEN if side > 0 else offset_at(0)
+        path = Path(lambda offset: (rate_after(wait_at(offset)), on_target), offset_of, furthest)
+        # Below the target, a curve that rises again and one that does not lie on different ridges.
+        is_below = bool(log_rate(self._fit.curve, self._now)[0] <= math.log(target))
+        witnesses = self._witnesses_of_predictions(needed=is_below)
+        if estimate == 0:  # no ridge starts from the fit, so one starts from the curve with the highest rate now
+            highest = self._positive_end(lambda curve: log_rate(curve, self._now), self._mean_rate, 1, witnesses)
+            witnesses = [Witness(highest.profile.point), *witnesses]
+        if any(offset_of(witness.point) >= furthest for witness in witnesses):
+            return wait_at(math.inf)
+        profile = Profile(self._surface, rate_after(estimate), self._limit)
+        return wait_at(profile.further(path, profile.reach(path, FIRST_STEP) if estimate else 0, witnesses))
+
+    def _wait_of(self, point: Floats, log_rate: _LogRate, target: float) -> float:
+        """Infinite if the curve never gets there, or only after so many failures that it stands for such a limit."""
+        curve = self._surface.curve_at(point)
+        try:
+            wait = self._time_to(curve, log_rate, target)
+        except DomainError:
+            return math.inf
+        on_the_way = curve.increase(self._now, self._now + wait)[0] / (self._mean_rate * self._now[0])
+        return math.inf if on_the_way > math.exp(_OPEN - 2) else wait
 
     def _parameter(self, index: int) -> Interval:
         coordinate, estimate = self._surface.coordinates[index], list(self._fit.params.values())[index]
@@ -167,10 +188,10 @@ class Bounds:
         points = (end.profile.point for pair in pairs for end in pair)
         return [Witness(point, self._surface.quadratic_distance(point) > _SPUR * self._limit) for point in points]
 
-    def _witnesses_of_predictions(self) -> list[Witness]:
-        """Most models need none: a prediction grows all along a spur, so its own ridge leads there."""
-        if self._fit.definition.has_ripples:
-            return self._witnesses(self._parameter_ends)
-        if self._fit.definition.needs_times:  # it may also worsen, and the ridge to that edge is too steep to follow
-            return [Witness(end.profile.point) for pair in self._parameter_ends for end in pair]
-        return []
+    def _witnesses_of_predictions(self, needed: bool = False) -> list[Witness]:
+        """They take time, and most models need none: a prediction grows along a spur, so its ridge leads there."""
+        model = self._fit.definition
+        if not (needed or model.has_ripples or model.may_soar):
+            return []
+        witnesses = self._witnesses(self._parameter_ends)
+        return witnesses if model.has_ripples else [Witness(point) for point, _ in witnesses]

@@ -119,13 +119,13 @@ class Forecast:
         spans = horizon / self._end
         with np.errstate(all="ignore"):
             thinning = np.exp(np.vstack([shape.log_between(END, 1 + spans) for shape in self._families]))
-        return floats(self._with_steady_parts(thinning, spans)[self._kept])
+        return self._with_steady_parts(thinning, spans)[self._kept]
 
     def _with_steady_parts(self, thinning: Floats, lengths: Floats) -> Floats:
         """Expected failures, in a row for each steady share and thinning part. Each gives the total seen so far."""
         steady = _STEADY_SHARES[:, np.newaxis, np.newaxis]
         shares = np.concatenate((1 - steady) * (thinning / self._thinning_totals) + steady * lengths)
-        return np.maximum(self._seen * shares, _FEWEST_EXPECTED)
+        return floats(np.maximum(self._seen * shares, _FEWEST_EXPECTED))
 
 
 def _posterior(counts: Floats, lengths: Floats, means: Floats, priors: Floats) -> Floats:

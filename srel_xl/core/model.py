@@ -80,6 +80,8 @@ class Model(ABC):
     """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
     has_ripples: ClassVar[bool] = False
     """Whether few failures leave small peaks along the likelihood's ridges, so that every bound needs many starts."""
+    may_soar: ClassVar[bool] = False
+    """Whether its rate can rise exponentially or faster. The ridge that leads there is too steep to follow."""
     broadcasts: ClassVar[bool] = False
     """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
     nests: ClassVar[tuple[str, ...]] = ()

@@ -1,6 +1,5 @@
 """The likelihood around a fit, and how far it falls when some quantity of the model is held at a value."""
 
-import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -13,12 +12,13 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.fitted import Fit
 from srel_xl.core.model import Parameter
-from srel_xl.core.optimize import climb, differentiated, root
+from srel_xl.core.optimize import climb, differentiated
 
 Quantity: TypeAlias = Callable[[Sequence[Any], Curve], Any]
 """From the parameters and their curve, to a number. With a batch of parameters, a column of them."""
 
-_REACH = 80.0  # how far a coordinate may go from the fit
+# A coordinate is mostly a log, so this is about as far as it can go. A flat curve needs it all to near its limit.
+_REACH = 600.0
 # The penalty that holds a quantity is this many times steeper than the likelihood.
 _STIFFNESS = 30
 _SETTLED, _CLEARLY_INSIDE = 1e-5, 1e-4  # differences in distance
@@ -31,8 +31,8 @@ class Path(NamedTuple):
 
     held_at: Callable[[float], tuple[Quantity, float]]
     """From an offset to a quantity, and the value at which it is held there."""
-    side: int
-    """1 if the points beyond have more of the quantity, and −1 if less."""
+    offset_of: Callable[[Floats], float]
+    """How far along it a point lies."""
     furthest: float
 
 
@@ -52,7 +52,8 @@ class _Coordinate:
         self.least = failures if parameter.counts_failures else 0 if parameter.may_be_zero else None
         self.start = float(self.place(estimate))
         # Further up than this, a parameter that must be below 1 would round to 1.
-        self.highest = self.start + _REACH if parameter.below == math.inf else 35.0
+        self.highest = max(_REACH, self.start) if parameter.below == math.inf else 35.0
+        self.lowest = min(-_REACH, self.start) if self.least is None else 0
 
     def place(self, value: Any) -> Any:
         if self.least is not None:
@@ -80,7 +81,7 @@ class Surface:
         estimates = zip(model.parameters, fit.params.values(), strict=True)
         self.coordinates = [_Coordinate(parameter, value, data.failures) for parameter, value in estimates]
         self.top = floats([coordinate.start for coordinate in self.coordinates])
-        self.lower = floats([c.start - _REACH if c.least is None else 0 for c in self.coordinates])
+        self.lower = floats([coordinate.lowest for coordinate in self.coordinates])
         self.upper = floats([coordinate.highest for coordinate in self.coordinates])
         local = differentiated(lambda points: self.evaluate(points, lambda *_: 0)[0], self.lower, self.upper)
         self.height, _, hessian = local(self.top)
@@ -89,6 +90,10 @@ class Surface:
     def quadratic_distance(self, point: Floats) -> float:
         """From the fit, in standard errors, as if the likelihood were a normal one."""
         return math.sqrt(abs((point - self.top) @ self.curvature @ (point - self.top)))
+
+    def curve_at(self, point: Floats) -> Curve:
+        values = [float(coordinate.value(place)) for coordinate, place in zip(self.coordinates, point, strict=True)]
+        return self.fit.definition.curve(values, self.fit.history)
 
     def evaluate(self, points: Floats, quantity: Quantity) -> tuple[Floats, Floats]:
         """The log-likelihood and the quantity at each point."""
@@ -158,11 +163,10 @@ class Profile:
         for start, is_on_a_spur in witnesses:
             if offset == math.inf or start is self.point:
                 continue
-            lead = functools.partial(self._lead, path, start)
-            if lead(offset) > 0:
-                if not lead(path.furthest) < 0:
+            if (own := path.offset_of(start)) > offset:
+                if own >= path.furthest:
                     return math.inf
-                offset, self.point = root(lead, offset, path.furthest), start
+                offset, self.point = own, start
             elif not is_on_a_spur:
                 continue
             distance, point, arrived = self._climb(start, *path.held_at(offset))
@@ -170,11 +174,6 @@ class Profile:
                 self.point = point
                 offset = self.reach(path, FIRST_STEP, offset, distance)
         return offset
-
-    def _lead(self, path: Path, point: Floats, offset: float) -> float:
-        """How far a point lies beyond an offset. It is kept finite, so that its root can be found."""
-        quantity, value = path.held_at(offset)
-        return float(np.tanh(path.side * (self._surface.evaluate(point[np.newaxis], quantity)[1][0] - value)))
 
     def _climb(self, start: Floats, quantity: Quantity, value: float) -> tuple[float, Floats, bool]:
         """The distance, where the climb ended, and whether the quantity got to `value`."""
@@ -200,13 +199,17 @@ class End:
     """One end of a quantity's interval."""
 
     def __init__(self, surface: Surface, quantity: Quantity, limit: float, side: int, room: float) -> None:
-        self.profile = Profile(surface, quantity, limit)
-        self._path = Path(lambda offset: (quantity, self.profile.estimate + side * offset), side, room)
+        self.profile, self._side = Profile(surface, quantity, limit), side
+        self._path = Path(
+            lambda offset: (quantity, self.profile.estimate + side * offset),
+            lambda point: side * (surface.evaluate(point[np.newaxis], quantity)[1][0] - self.profile.estimate),
+            room,
+        )
         self._offset = self.profile.reach(self._path, min(limit * self.profile.spread, 0.5))
 
     @property
     def value(self) -> float:
-        return self.profile.estimate + self._path.side * self._offset
+        return self.profile.estimate + self._side * self._offset
 
     def move_out(self, witnesses: Iterable[Witness]) -> bool:
         """Says whether it had to move."""

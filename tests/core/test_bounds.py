@@ -180,3 +180,21 @@ def test_one_quantity_alone_has_the_bounds_that_the_table_gives_it():
     counts = [21, 2, 2, 0, 0, 0, 0, 0]
     _, *rows = cells("SRGM_BOUNDS", "weibull", counts, "counts")
     assert [cells("SRGM_BOUNDS", "weibull", counts, "counts", row[0])[1] for row in rows] == rows
+
+
+@pytest.mark.parametrize("model", ["weibull", "gamma", "loglogistic"])
+def test_the_total_is_open_where_a_flat_power_law_fits_as_well(model):
+    counts = [9, 1, 2, 0, 0, 0, 0, 0]
+    data = FailureData.from_counts(counts)
+    endless = highest(lambda *values: brute_force.loglik("duane", data, values), [(9, 0.2)])
+    assert endless > fit(model, data).loglik - DROP
+    assert [cells("SRGM_BOUNDS", model, counts, "counts", name)[1][3] for name in ("a", "remaining")] == ["open"] * 2
+
+
+@pytest.mark.parametrize(("model", "rising"), [("duane", (0.04, 1.1)), ("inflection_s", (1e30, 1e-3, 1.1e28))])
+def test_an_objective_that_is_met_now_stays_open_if_the_rate_may_be_rising(model, rising):
+    times = [5, 12, 20, 31, 45, 52, 70, 88, 100]
+    data = FailureData.from_times(times, 110)
+    assert brute_force.loglik(model, data, rising) > fit(model, data).loglik - DROP
+    table = dict(cells("SRGM_RELEASE", model, times, 1, None, None, 110))
+    assert (table["time"], table["upper"]) == (0, "open")

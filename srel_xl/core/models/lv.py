@@ -52,6 +52,7 @@ class LittlewoodVerrall(Model):
     )
     finite = False
     needs_times = True
+    may_soar = True
     extras = ("last_failure",)
     power: ClassVar[int] = 1
 

@@ -106,7 +106,8 @@ def srgm_release(
 ) -> Any:
     """The further test time to an intensity or a reliability objective, with profile-likelihood bounds.
 
-    The upper bound is the word open when the data cannot rule out that the objective is never reached.
+    The upper bound is the word open when the data cannot rule out that the objective is never reached, or that the
+    rate will rise past it again for good.
     """
     if mission and objective >= 1:
         raise DomainError(f"objective is {objective:g}: with a mission it is a reliability, so give less than 1")

@@ -93,15 +93,21 @@ class Bounds:
             average = curve.log_increase(t, t + mission) - math.log(mission)
             return np.where(mission < 1e-6 * t, curve.log_intensity(t + mission / 2), average)
 
+        @functools.cache  # both ends ask about the same witnesses
+        def wait_of(*point: float) -> float:
+            return self._wait_of(floats(point), log_rate, target)
+
         with np.errstate(all="ignore"):
             estimate = self._time_to(self._fit.curve, log_rate, target)
-            upper, lower = (self._wait(log_rate, target, estimate, side) for side in (1, -1))
+            upper, lower = (self._wait(log_rate, wait_of, target, estimate, side) for side in (1, -1))
         return Interval(estimate, lower, upper)
 
     def _time_to(self, curve: Curve, log_rate: _LogRate, target: float) -> float:
         return outlook.time_to_rate(curve, float(self._now[0]), target, lambda t: np.exp(log_rate(curve, t)))
 
-    def _wait(self, log_rate: _LogRate, target: float, estimate: float, side: int) -> float:
+    def _wait(
+        self, log_rate: _LogRate, wait_of: Callable[..., float], target: float, estimate: float, side: int
+    ) -> float:
         """The furthest wait, on one side, at which the rate may still be exactly on target."""
         if estimate == 0 and side < 0:
             return 0.0
@@ -117,11 +123,11 @@ class Bounds:
             return side * math.log((now + wait) / (now + estimate))
 
         def offset_of(point: Floats) -> float:
-            return offset_at(self._wait_of(point, log_rate, target))
+            return offset_at(wait_of(*point))
 
         furthest = _OPEN if side > 0 else offset_at(0)
         path = Path(lambda offset: (rate_after(wait_at(offset)), on_target), offset_of, furthest)
-        # Below the target, a curve that rises again and one that does not lie on different ridges.
+        # From below the target, some curves rise past it again. The fit's ridge need not lead to the other kind.
         is_below = bool(log_rate(self._fit.curve, self._now)[0] <= math.log(target))
         witnesses = self._witnesses_of_predictions(needed=is_below)
         if estimate == 0:  # no ridge starts from the fit, so one starts from the curve with the highest rate now

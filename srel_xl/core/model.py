@@ -81,7 +81,7 @@ class Model(ABC):
     has_ripples: ClassVar[bool] = False
     """Whether few failures leave small peaks along the likelihood's ridges, so that every bound needs many starts."""
     may_soar: ClassVar[bool] = False
-    """Whether its rate can rise exponentially or faster. The ridge that leads there is too steep to follow."""
+    """Whether its future rate can soar, or leap from 0, along a ridge that is too steep to follow."""
     broadcasts: ClassVar[bool] = False
     """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
     nests: ClassVar[tuple[str, ...]] = ()

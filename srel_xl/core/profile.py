@@ -124,13 +124,6 @@ class Profile:
         self.spread = float(np.clip(np.nan_to_num(spread, nan=1), 1e-7, 30))
         """The quantity's standard error, roughly."""
 
-    def distance(self, quantity: Quantity, value: float) -> float:
-        """With the quantity held at `value`."""
-        distance, point, _ = self._climb(self.point, quantity, value)
-        if distance < self._limit + _SETTLED:
-            self.point = point
-        return distance
-
     def reach(self, path: Path, step: float, inside: float = 0, at_inside: float = 0) -> float:
         """The offset at which the distance meets the limit, going on from `inside`. Infinite if it never does."""
         limit, outside, at_outside, attempt = self._limit, math.inf, math.inf, 0
@@ -144,7 +137,9 @@ class Profile:
                 offset = (inside + outside) / 2
             else:  # the distance is nearly a straight line, so false position needs three steps or so
                 offset = inside + (outside - inside) * (limit - at_inside) / (at_outside - at_inside)
-            found = self.distance(*path.held_at(offset))
+            found, point, _ = self._climb(self.point, *path.held_at(offset))
+            if found < limit + _SETTLED:
+                self.point = point
             if abs(found - limit) < _SETTLED or outside - inside < 1e-9 * inside:
                 break
             if found >= limit:

@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from srel_xl import moved
 from srel_xl.core.errors import DataError, DomainError, NoEstimate, NotDefined, SrelError
 from srel_xl.version import __version__
 
@@ -14,15 +15,17 @@ if TYPE_CHECKING:
     from srel_xl.core.fitting import fit, from_parameters
     from srel_xl.core.models import MODELS
 
+moved.install()
+
 # These load on first use, so that the command can start, and set numpy up, without them.
 _MODULES = {
-    "MODELS": "models",
-    "FailureData": "data",
-    "Fit": "fitted",
-    "Table": "arrays",
-    "compare": "comparison",
-    "fit": "fitting",
-    "from_parameters": "fitting",
+    "MODELS": "srel_xl.core.models",
+    "FailureData": "srel_xl.core.data",
+    "Fit": "srel_xl.core.fitted",
+    "Table": "srel_xl.core.arrays",
+    "compare": "srel_xl.core.comparison",
+    "fit": "srel_xl.core.fitting",
+    "from_parameters": "srel_xl.core.fitting",
 }
 __all__ = [
     "MODELS",
@@ -44,7 +47,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in _MODULES:
         raise AttributeError(f"module 'srel_xl' has no attribute '{name}'")
-    globals()[name] = getattr(importlib.import_module(f"srel_xl.core.{_MODULES[name]}"), name)
+    globals()[name] = getattr(importlib.import_module(_MODULES[name]), name)
     return globals()[name]
 
 

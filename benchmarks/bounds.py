@@ -17,9 +17,9 @@ from scipy import stats
 
 import srel_xl
 from srel_xl import FailureData, NoEstimate, SrelError
-from srel_xl.core.bounds import Bounds
-from srel_xl.core.curves import Curve
-from srel_xl.core.profile import Surface
+from srel_xl.core.evidence.bounds import Bounds
+from srel_xl.core.evidence.likelihood_profile import Surface
+from srel_xl.core.growth.curves import Curve
 
 # Time runs to 1. Each has about 60 failures by then.
 SIMULATED = {"go": [70, 2.5], "musa_okumoto": [400, 0.05], "delayed_s": [65, 5], "weibull": [65, 0.5, 1.5]}

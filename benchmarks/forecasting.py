@@ -18,8 +18,8 @@ from scipy import stats
 
 import srel_xl
 from srel_xl import FailureData, datasets
-from srel_xl.core.comparison import ranked
-from srel_xl.core.forecast import Constants, Forecast
+from srel_xl.core.decisions.forecast import Constants, Forecast
+from srel_xl.core.evidence.comparison import ranked
 
 # In quarter octaves. With coarser steps the best value falls between two that tie, and each project that is left out
 # tips the choice to the one that suits it less. The slowest decay matters too little for that.

@@ -9,23 +9,23 @@ from srel_xl.version import __version__
 
 if TYPE_CHECKING:
     from srel_xl.core.arrays import Table
-    from srel_xl.core.comparison import compare
     from srel_xl.core.data import FailureData
-    from srel_xl.core.fitted import Fit
-    from srel_xl.core.fitting import fit, from_parameters
-    from srel_xl.core.models import MODELS
+    from srel_xl.core.evidence.comparison import compare
+    from srel_xl.core.growth.fit_result import Fit
+    from srel_xl.core.growth.fitting import fit, from_parameters
+    from srel_xl.core.growth.models import MODELS
 
 moved.install()
 
 # These load on first use, so that the command can start, and set numpy up, without them.
 _MODULES = {
-    "MODELS": "srel_xl.core.models",
+    "MODELS": "srel_xl.core.growth.models",
     "FailureData": "srel_xl.core.data",
-    "Fit": "srel_xl.core.fitted",
+    "Fit": "srel_xl.core.growth.fit_result",
     "Table": "srel_xl.core.arrays",
-    "compare": "srel_xl.core.comparison",
-    "fit": "srel_xl.core.fitting",
-    "from_parameters": "srel_xl.core.fitting",
+    "compare": "srel_xl.core.evidence.comparison",
+    "fit": "srel_xl.core.growth.fitting",
+    "from_parameters": "srel_xl.core.growth.fitting",
 }
 __all__ = [
     "MODELS",

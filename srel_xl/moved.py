@@ -8,7 +8,43 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 # From the old path to the present one, both within srel_xl. A package takes its modules with it.
-MOVED: dict[str, str] = {}
+MOVED = {
+    "core.analysis": "core.decisions.analysis",
+    "core.backtest": "core.decisions.backtest",
+    "core.bayes": "core.classic.bayes",
+    "core.bounds": "core.evidence.bounds",
+    "core.comparison": "core.evidence.comparison",
+    "core.counting": "core.classic.recapture",
+    "core.curves": "core.growth.curves",
+    "core.early": "core.classic.before_testing",
+    "core.fitted": "core.growth.fit_result",
+    "core.fitting": "core.growth.fitting",
+    "core.forecast": "core.decisions.forecast",
+    "core.gamma_mixture": "core.decisions.gamma_mixture",
+    "core.gaps": "core.growth.gap_models",
+    "core.geometric_rates": "core.growth.geometric_rates",
+    "core.goodness": "core.evidence.goodness",
+    "core.life": "core.classic.lifetimes",
+    "core.mixture": "core.growth.curve_sums",
+    "core.model": "core.growth.model",
+    "core.models": "core.growth.models",
+    "core.musa": "core.growth.execution_time",
+    "core.optimize": "core.newton",
+    "core.outlook": "core.growth.waiting_times",
+    "core.pareto_gaps": "core.growth.pareto_gaps",
+    "core.prequential": "core.evidence.prequential",
+    "core.profile": "core.evidence.likelihood_profile",
+    "core.records": "core.record_forms",
+    "core.release": "core.decisions.stopping",
+    "core.sample": "core.growth.criteria",
+    "core.search": "core.growth.search",
+    "core.shapes": "core.growth.shapes",
+    "core.systems": "core.classic.systems",
+    "core.trend": "core.evidence.trend",
+    "core.usage": "core.classic.usage",
+    "core.verdict": "core.decisions.verdict",
+    "formulas.topics.early": "formulas.topics.before_testing",
+}
 
 
 def present_path(name: str) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from srel_xl import MODELS
 from srel_xl.cli.output import cell_text
-from srel_xl.core.comparison import model_table
+from srel_xl.core.evidence.comparison import model_table
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Function
 

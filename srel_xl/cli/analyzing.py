@@ -71,8 +71,8 @@ def analyze(
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
     if len(set(paths)) < len(paths):
         raise click.UsageError("FILE, -o and --html must be three different files")
-    from srel_xl.core.analysis import analyse
-    from srel_xl.core.verdict import UNNAMED_UNIT, figure, verdict
+    from srel_xl.core.decisions.analysis import analyse
+    from srel_xl.core.decisions.verdict import UNNAMED_UNIT, figure, verdict
     from srel_xl.formulas.fit_range import cached_fit
     from srel_xl.importing.failures import Choices, read_failure_file
     from srel_xl.report.summary import as_data

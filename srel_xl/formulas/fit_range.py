@@ -7,9 +7,9 @@ from typing import Annotated
 
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, NoEstimate, NotDefined
-from srel_xl.core.fitted import STATISTICS, Fit
-from srel_xl.core.fitting import fit, from_parameters
-from srel_xl.core.models import model_named
+from srel_xl.core.growth.fit_result import STATISTICS, Fit
+from srel_xl.core.growth.fitting import fit, from_parameters
+from srel_xl.core.growth.models import model_named
 from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, to_grid, transposed
 from srel_xl.formulas.function import whole
 from srel_xl.formulas.readers import as_number, listed, quoted

@@ -11,12 +11,12 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from srel_xl.core.analysis import FORECAST_LEVEL, Analysis
-from srel_xl.core.backtest import backtest
-from srel_xl.core.forecast import Forecast
-from srel_xl.core.models import MODELS
-from srel_xl.core.trend import critical_value, laplace_factors
-from srel_xl.core.verdict import figure, verdict
+from srel_xl.core.decisions.analysis import FORECAST_LEVEL, Analysis
+from srel_xl.core.decisions.backtest import backtest
+from srel_xl.core.decisions.forecast import Forecast
+from srel_xl.core.decisions.verdict import figure, verdict
+from srel_xl.core.evidence.trend import critical_value, laplace_factors
+from srel_xl.core.growth.models import MODELS
 from srel_xl.templates import look
 from srel_xl.templates.analysis import BACKTESTED, Contents
 from srel_xl.templates.page import CHART_POINTS

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from srel_xl.core.analysis import BOUNDS_LEVEL, FORECAST_LEVEL, Analysis, Answer
-from srel_xl.core.fitted import Fit
-from srel_xl.core.verdict import UNNAMED_UNIT, verdict
+from srel_xl.core.decisions.analysis import BOUNDS_LEVEL, FORECAST_LEVEL, Analysis, Answer
+from srel_xl.core.decisions.verdict import UNNAMED_UNIT, verdict
+from srel_xl.core.growth.fit_result import Fit
 from srel_xl.importing.failures import Imported
 
 _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from srel_xl import datasets
-from srel_xl.core import analysis
-from srel_xl.core.backtest import FORECAST
 from srel_xl.core.data import FailureData
-from srel_xl.core.models import MODELS
-from srel_xl.core.verdict import UNNAMED_UNIT
+from srel_xl.core.decisions import analysis
+from srel_xl.core.decisions.backtest import FORECAST
+from srel_xl.core.decisions.verdict import UNNAMED_UNIT
+from srel_xl.core.growth.models import MODELS
 from srel_xl.templates import look, parts, rules
 from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
 from srel_xl.templates.charts import Axis, Chart, Series

@@ -1,7 +1,7 @@
 """Wagner's (2006) model of geometric failure rates, and its forecasts beside four other models'."""
 
 from srel_xl import datasets
-from srel_xl.core.models import MODELS
+from srel_xl.core.growth.models import MODELS
 from srel_xl.templates import look, parts
 from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
 from srel_xl.templates.charts import Axis, Chart, Series

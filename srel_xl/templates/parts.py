@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from srel_xl.core.models import MODELS
+from srel_xl.core.growth.models import MODELS
 from srel_xl.templates import look, rules
 from srel_xl.templates.charts import Axis, Series
 from srel_xl.templates.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from support import NTDS, cells, value
 
 from srel_xl import FailureData, fit
-from srel_xl.core.bounds import Bounds
+from srel_xl.core.evidence.bounds import Bounds
 
 WEEKLY = [12, 9, 10, 6, 7, 3, 4, 2, 1, 2]
 DROP = stats.chi2.ppf(0.95, 1) / 2

@@ -9,8 +9,8 @@ from scipy import optimize, stats
 from support import NTDS, cells, refusal, value
 
 from srel_xl import FailureData, fit, from_parameters
-from srel_xl.core.goodness import goodness_of_fit
-from srel_xl.core.prequential import predict_each
+from srel_xl.core.evidence.goodness import goodness_of_fit
+from srel_xl.core.evidence.prequential import predict_each
 
 WEEKLY = [12, 9, 10, 6, 7, 3, 4, 2, 1, 2]
 

@@ -10,8 +10,8 @@ from scipy import optimize, stats
 from support import NTDS, cells, refusal
 
 from srel_xl import FailureData
-from srel_xl.core.forecast import Constants, Forecast
-from srel_xl.core.gamma_mixture import GammaMixture
+from srel_xl.core.decisions.forecast import Constants, Forecast
+from srel_xl.core.decisions.gamma_mixture import GammaMixture
 
 BAND = [["lower", "expected", "upper"]]
 

@@ -10,7 +10,7 @@ import pytest
 from support import NTDS
 
 from srel_xl import DataError
-from srel_xl.core.analysis import analyse
+from srel_xl.core.decisions.analysis import analyse
 from srel_xl.datasets import NTDS_GAPS
 from srel_xl.importing.failures import Choices, read_failure_file
 

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from srel_xl.core import usage
 from srel_xl.core.arrays import Floats
-from srel_xl.core.bayes import Posterior
+from srel_xl.core.classic import usage
+from srel_xl.core.classic.bayes import Posterior
 from srel_xl.formulas.cells import Grid, is_blank
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (

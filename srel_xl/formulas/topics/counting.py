@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from srel_xl.core.counting import Recapture
+from srel_xl.core.classic.recapture import Recapture
 from srel_xl.formulas.function import Topic, one
 from srel_xl.formulas.readers import count, fraction, one_of
 

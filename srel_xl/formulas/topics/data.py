@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from srel_xl.core import records
+from srel_xl.core import record_forms
 from srel_xl.core.arrays import Table
 from srel_xl.core.errors import SrelError
 from srel_xl.formulas.cells import Cell
@@ -50,7 +50,7 @@ def srel_check(
 @TOPIC.function("=INDEX(FAILURE_TABLE(NTDS_TIMES),25,3)", 91, spills=True)
 def failure_table(data: Data, kind: Kind = None) -> Table:
     """A row for each failure: number, time, gap."""
-    return records.failure_table(read_failures(data, kind))
+    return record_forms.failure_table(read_failures(data, kind))
 
 
 @TOPIC.function("=INDEX(FAILURE_COUNTS(NTDS_TIMES,50),3,2)", 11, spills=True)
@@ -61,13 +61,13 @@ def failure_counts(
 
     A failure at the very end of a period counts in it. The last period is whole, even if testing stopped inside it.
     """
-    return records.failure_counts(read_failures(data, kind), width)
+    return record_forms.failure_counts(read_failures(data, kind), width)
 
 
 @TOPIC.function('=INDEX(FAILURE_CURVE(WEEKLY,"counts"),4,2)', 31, spills=True)
 def failure_curve(data: Data, kind: Kind = None) -> Table:
     """The running total of failures, for data of any kind: time, cumulative."""
-    return records.failure_curve(read_failures(data, kind))
+    return record_forms.failure_curve(read_failures(data, kind))
 
 
 @TOPIC.function('=FAILURE_TOTAL(WEEKLY,"counts")', 56)

@@ -3,13 +3,13 @@
 import math
 from typing import Annotated, Any
 
-from srel_xl.core import release
-from srel_xl.core.analysis import analyse
 from srel_xl.core.arrays import Entry, Floats, Table
-from srel_xl.core.bounds import Bounds, Interval
+from srel_xl.core.decisions import stopping
+from srel_xl.core.decisions.analysis import analyse
+from srel_xl.core.decisions.forecast import Forecast
+from srel_xl.core.decisions.verdict import UNNAMED_UNIT, verdict
 from srel_xl.core.errors import DomainError
-from srel_xl.core.forecast import Forecast
-from srel_xl.core.verdict import UNNAMED_UNIT, verdict
+from srel_xl.core.evidence.bounds import Bounds, Interval
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, cached_fit
 from srel_xl.formulas.function import Topic, each, one
@@ -137,7 +137,7 @@ def srgm_release_cost(
     ] = None,
 ) -> float:
     """The further test time at which the expected cost is least."""
-    return float(getattr(release.cheapest_release(fit, test_cost, fix_cost, field_cost, life), item))
+    return float(getattr(stopping.cheapest_release(fit, test_cost, fix_cost, field_cost, life), item))
 
 
 @TOPIC.function("=INDEX(RDC_LINES(5),2,3)", 2.197224577, spills=True)
@@ -151,7 +151,7 @@ def rdc_lines(
 
     They are in normalised time, which is the time multiplied by the intensity objective.
     """
-    return release.Demonstration(discrimination, consumer_risk, supplier_risk).lines(failures)
+    return stopping.Demonstration(discrimination, consumer_risk, supplier_risk).lines(failures)
 
 
 @TOPIC.function("=RDC_VERDICT({0.1875;0.3125;1.25},4)", "accept")
@@ -179,7 +179,7 @@ def rdc_verdict(
     """
     failures = read_failures(data, kind, test_end, may_be_empty=True)
     return getattr(
-        release.Demonstration(discrimination, consumer_risk, supplier_risk).decide(failures, objective), item
+        stopping.Demonstration(discrimination, consumer_risk, supplier_risk).decide(failures, objective), item
     )
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 from srel_xl.core.errors import DataError
-from srel_xl.core.model import Model
-from srel_xl.core.models import MODELS
+from srel_xl.core.growth.model import Model
+from srel_xl.core.growth.models import MODELS
 from srel_xl.formulas.cells import Cell, Grid, is_single
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item

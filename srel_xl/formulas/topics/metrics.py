@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from srel_xl.core import systems
 from srel_xl.core.arrays import Table
+from srel_xl.core.classic import systems
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
 from srel_xl.formulas.function import Topic, one, whole

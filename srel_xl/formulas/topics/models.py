@@ -3,12 +3,12 @@
 import re
 from typing import Annotated, Any
 
-from srel_xl.core import comparison
 from srel_xl.core.arrays import Floats, Table
 from srel_xl.core.errors import NotDefined
-from srel_xl.core.fitting import from_parameters
-from srel_xl.core.models import MODELS, model_named
-from srel_xl.core.models.phase import two_phase_class
+from srel_xl.core.evidence import comparison
+from srel_xl.core.growth.fitting import from_parameters
+from srel_xl.core.growth.models import MODELS, model_named
+from srel_xl.core.growth.models.phase import two_phase_class
 from srel_xl.formulas.cells import Grid, is_blank
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, cached_fit, table_or_item

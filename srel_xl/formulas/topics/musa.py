@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.musa import Basic, ExecutionTimeModel, LogarithmicPoisson
+from srel_xl.core.growth.execution_time import Basic, ExecutionTimeModel, LogarithmicPoisson
 from srel_xl.formulas.function import Topic, each, one
 from srel_xl.formulas.readers import non_negative, one_of, positive
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from srel_xl.core import systems
 from srel_xl.core.arrays import Floats
+from srel_xl.core.classic import systems
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import count, non_negative, numbers_in, positive_count, probability
 

@@ -1,0 +1,1 @@
+"""What the data say for and against a model: trend, comparison, bounds and tests of fit."""

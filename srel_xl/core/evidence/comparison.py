@@ -1,0 +1,55 @@
+"""All models side by side."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+from srel_xl.core.arrays import Entry, Table
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import NoEstimate
+from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.fitting import fit
+from srel_xl.core.growth.models import MODELS, model_named
+
+Fitter: TypeAlias = Callable[[str, FailureData], Fit]
+"""`fit`, or a caller's own cache of it."""
+
+_FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")
+
+
+def model_table() -> Table:
+    rows = (
+        (
+            model.id,
+            model.title,
+            ", ".join(parameter.name for parameter in model.parameters) + (" for each phase" if model.phased else ""),
+            "finite" if model.finite else "infinite",
+            str(model.intensity_shape),
+            "times" if model.needs_times else "times or counts",
+        )
+        for model in MODELS.values()
+    )
+    return Table(("model", "title", "parameters", "failures", "intensity", "data"), tuple(rows))
+
+
+def ranked(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = fit) -> tuple[list[Fit], dict[str, str]]:
+    """The fits by rising AIC, and the reason for each model that has none."""
+    fits, reasons = [], {}
+    for model in dict.fromkeys(model_named(name).id for name in models):
+        try:
+            fits.append(fitter(model, data))
+        except NoEstimate as refusal:
+            reasons[model] = str(refusal)
+    # Rounded, so that models with the same curve keep their order.
+    return sorted(fits, key=lambda result: round(result.aic or 0, 7)), reasons
+
+
+def compare(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = fit) -> Table:
+    """A row for each model, best first by AIC. Those without an estimate come last, with the reason."""
+    fits, reasons = ranked(data, models, fitter)
+    rows: list[tuple[Entry, ...]] = []
+    for rank, result in enumerate(fits, 1):
+        items = result.items()
+        behind = max((result.aic or 0) - (fits[0].aic or 0), 0)
+        rows.append((result.model, rank, behind, *map(items.get, _FIGURES), result.intensity(), None))
+    rows += [(model, *[None] * (len(_FIGURES) + 3), reason) for model, reason in reasons.items()]
+    return Table(("model", "rank", "delta_aic", *_FIGURES, "intensity", "reason"), tuple(rows))

@@ -1,0 +1,116 @@
+"""Could the model have produced these data? Kolmogorov-Smirnov for times, and chi-square for counts.
+
+The tables for both assume known parameters, and pass almost any fitted model. So the p-value comes from data
+simulated from the fit, each set fitted again in the same way.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DomainError, NoEstimate
+from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.fitting import fit
+
+MOST_REPLICATES = 9999
+_SEED = 1972
+_FEWEST_EXPECTED = 5
+_REJECTED_AT = 0.05
+# Above this many failures, √n times the distance has settled, and smaller simulated sets serve.
+_MOST_SIMULATED = 2000
+
+
+class Goodness(NamedTuple):
+    test: str
+    statistic: float
+    p: float
+    replicates: int
+
+
+def distance_from_uniform(values: Floats) -> float:
+    """The Kolmogorov-Smirnov distance."""
+    above = np.arange(1, len(values) + 1) / len(values) - np.sort(values)
+    return float(max(above.max(), 1 / len(values) - above.min()))
+
+
+def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Goodness:
+    if not 19 <= replicates <= MOST_REPLICATES:
+        raise DomainError(f"replicates is {replicates}: give 19 to {MOST_REPLICATES}")
+    rng = np.random.default_rng(_SEED)
+    with np.errstate(all="ignore"):
+        cuts = _pooled_periods(fitted, data) if data.grouped else None
+
+        def misfit(result: Fit, sample: FailureData) -> float:
+            return (
+                _distance(result, sample) * math.sqrt(sample.failures)
+                if cuts is None
+                else _chi_square(result, sample, cuts)
+            )
+
+        observed, simulated = misfit(fitted, data), []
+        for _ in range(3 * replicates):
+            sample = _simulated(fitted, data, rng)
+            try:
+                simulated.append(misfit(fit(fitted.model, sample), sample))
+            except NoEstimate:
+                continue  # the real data have an estimate, so only such sets compare with them
+            if len(simulated) == replicates:
+                break
+    if len(simulated) < 19:
+        raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")
+    p = (1 + sum(value >= observed * (1 - 1e-9) for value in simulated)) / (1 + len(simulated))
+    if cuts is None:
+        if p <= _REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
+            _require_few_ties(data)
+        return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, len(simulated))
+    return Goodness("chi-square", observed, p, len(simulated))
+
+
+def _require_few_ties(data: FailureData) -> None:
+    """A tie is a step that no curve follows. One of √n/2 failures is about half of the distance that rejects a fit."""
+    times, ties = np.unique(data.times, return_counts=True)
+    if ties.max() - 1 > max(2, math.sqrt(data.failures) / 2):
+        raise NoEstimate(
+            f"{ties.max()} failures share the time {times[ties.argmax()]:g}, which counts against any model: "
+            'give exact times, or the failures in each period with kind "counts"'
+        )
+
+
+def _distance(result: Fit, data: FailureData) -> float:
+    exposure = result.curve.exposure(data)
+    # A test that stopped at a failure has that one at the very end, whatever the model.
+    return distance_from_uniform(exposure[: data.failures - (data.tail == 0)] / exposure[-1])
+
+
+def _simulated(fitted: Fit, data: FailureData, rng: np.random.Generator) -> FailureData:
+    if data.counts is None:
+        size = data.failures if fitted.definition.needs_times else min(data.failures, _MOST_SIMULATED)
+        return fitted.curve.simulate(rng, size, data.end, ends_at_a_failure=data.tail == 0)
+    edges = np.concatenate(([0], data.times, [data.end]))
+    expected = fitted.curve.increase(edges[:-1], edges[1:])
+    counts = floats(rng.multinomial(data.failures, expected / expected.sum()))
+    rows = len(data.times) + (data.tail > 0)
+    return FailureData(edges[1 : rows + 1], counts[:rows], data.end)
+
+
+def _pooled_periods(fitted: Fit, data: FailureData) -> Floats:
+    """Edges of groups of periods in each of which at least five failures are expected."""
+    cuts, last, total = [0.0], 0.0, float(fitted.curve.increase(floats(0.0), floats(data.end)))
+    for end, mean in zip(data.times, fitted.curve.increase(floats(0.0), data.times), strict=True):
+        if mean - last >= _FEWEST_EXPECTED and total - mean >= _FEWEST_EXPECTED:
+            cuts.append(float(end))
+            last = mean
+    if len(cuts) <= len(fitted.params):
+        raise NoEstimate(
+            f"too few failures: the test needs {len(fitted.params) + 1} groups of periods with five expected in each"
+        )
+    return floats([*cuts, data.end])
+
+
+def _chi_square(result: Fit, data: FailureData, cuts: Floats) -> float:
+    observed = np.diff(np.append(0, data.cumulative)[np.searchsorted(data.times, cuts, side="right")])
+    expected = result.curve.increase(cuts[:-1], cuts[1:])
+    return float(((observed - expected) ** 2 / expected).sum())

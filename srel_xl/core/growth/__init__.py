@@ -1,0 +1,1 @@
+"""What a growth model is, and how it is fitted."""

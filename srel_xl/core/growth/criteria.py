@@ -1,0 +1,219 @@
+"""Failure data as a search sees it: time scaled so that testing ends at 1, and the two criteria of fit.
+
+For m(t) = a·F(t) the best `a` has a closed form under both criteria, so a search covers the shape alone.
+"""
+
+import enum
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.shapes import Shape
+
+END = floats([1.0])
+_COARSE_SIZE = 96
+
+
+class Method(enum.StrEnum):
+    ML = "ml"
+    LS = "ls"
+
+
+class Sample(ABC):
+    """Scores are the higher the better, and of the order of 1 whatever the size of the data."""
+
+    failures: float
+
+    @staticmethod
+    def of(data: FailureData, method: Method) -> "Sample":
+        return Likelihood.of_data(data) if method is Method.ML else Squares.of_data(data)
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def failure_times(self) -> Floats:
+        """When failures were seen, in order."""
+
+    @abstractmethod
+    def coarse(self, rows: int = _COARSE_SIZE) -> "Sample":
+        """About `rows` rows that stand for all, to choose starting points quickly."""
+
+    @abstractmethod
+    def profile(self, shape: Shape) -> Floats:
+        """The score of each shape, at its best `a`."""
+
+    @abstractmethod
+    def expected_by_end(self, shape: Shape) -> Floats:
+        """m(1) at the best `a`."""
+
+    @abstractmethod
+    def basis(self, shape: Shape) -> Floats:
+        """What the criterion reads of the curve F(t)/F(1). It adds up over a sum of curves."""
+
+    @abstractmethod
+    def score(self, fitted: Floats, share: Floats) -> Floats:
+        """The score of a weighted sum of bases. `share` is the sum of the weights: m(1) over the failures."""
+
+    @abstractmethod
+    def score_of(self, curve: Curve, end: float) -> float:
+        """The score of a whole curve, in the data's own unit of time, in which testing ends at `end`."""
+
+    @abstractmethod
+    def loglik_gain(self, before: float, after: float) -> float:
+        """What a rise in the score is worth as a log-likelihood; for squares, that of normal errors."""
+
+    @abstractmethod
+    def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
+        """Of `score`: the first and second derivatives by each fitted value, and the first by `share`."""
+
+
+@dataclass(frozen=True)
+class Likelihood(Sample):
+    """The log-likelihood a failure, less its constants. Failures have exact times, lie in periods, or both."""
+
+    failures: float
+    times: Floats
+    edges: Floats
+    filled: NDArray[np.intp]
+    """Which of the periods between neighbouring edges hold failures."""
+    weights: Floats
+    """The share of the failures at each time, then in each filled period."""
+
+    @classmethod
+    def of_data(cls, data: FailureData) -> Self:
+        if data.counts is None:
+            return cls.of_parts(data.times / data.end, np.ones(len(data.times)), END[:0], END[:0])
+        return cls.of_parts(END[:0], END[:0], np.append(0, data.times / data.end), data.counts)
+
+    @classmethod
+    def of_parts(cls, times: Floats, repeats: Floats, edges: Floats, counts: Floats) -> Self:
+        filled = np.flatnonzero(counts)
+        if len(filled):
+            needed = np.union1d(filled, filled + 1)
+            edges, counts, filled = edges[needed], counts[filled], np.searchsorted(needed, filled)
+        weights = np.concatenate((repeats, counts[: len(filled)]))
+        return cls(float(weights.sum()), times, edges, filled, weights / weights.sum())
+
+    @property
+    def size(self) -> int:
+        return len(self.weights)
+
+    @property
+    def failure_times(self) -> Floats:
+        return np.concatenate((self.edges[self.filled + 1], self.times))
+
+    def coarse(self, rows: int = _COARSE_SIZE) -> Sample:
+        if self.size <= 2 * rows:
+            return self
+        repeats, counts = np.split(self.weights * self.failures, [len(self.times)])
+        times, edges = self.times, self.edges
+        if len(times):
+            cuts = _cuts(len(times), rows)
+            times, repeats = times[(cuts[:-1] + cuts[1:]) // 2], np.add.reduceat(repeats, cuts[:-1])
+        if len(counts):
+            cuts = _cuts(len(counts), rows)[:-1]
+            edges, counts = np.append(edges[self.filled[cuts]], edges[-1]), np.add.reduceat(counts, cuts)
+        return self.of_parts(times, repeats, edges, counts)
+
+    def _log_terms(self, shape: Shape) -> Floats:
+        if not len(self.filled):
+            return shape.log_pdf(self.times)
+        periods = shape.log_steps(self.edges)[..., self.filled]
+        return np.concatenate((shape.log_pdf(self.times), periods), axis=-1) if len(self.times) else periods
+
+    def profile(self, shape: Shape) -> Floats:
+        return self._log_terms(shape) @ self.weights - shape.log_cdf(END)[..., 0] - 1
+
+    def expected_by_end(self, shape: Shape) -> Floats:
+        return floats(self.failures)
+
+    def basis(self, shape: Shape) -> Floats:
+        return np.exp(self._log_terms(shape) - shape.log_cdf(END))
+
+    def score(self, fitted: Floats, share: Floats) -> Floats:
+        return np.log(fitted) @ self.weights - share
+
+    def score_of(self, curve: Curve, end: float) -> float:
+        periods = curve.increase(end * self.edges[self.filled], end * self.edges[self.filled + 1])
+        fitted = np.concatenate((end * curve.intensity(end * self.times), periods))
+        return float(self.score(fitted / self.failures, curve.mean(floats(end)) / self.failures))
+
+    def loglik_gain(self, before: float, after: float) -> float:
+        return self.failures * (after - before)
+
+    def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
+        return self.weights / fitted, -self.weights / fitted**2, -1.0
+
+
+@dataclass(frozen=True)
+class Squares(Sample):
+    """Minus the mean squared error of the running total, both as shares of all failures."""
+
+    failures: float
+    times: Floats
+    shares: Floats
+    weights: Floats
+
+    @classmethod
+    def of_data(cls, data: FailureData) -> Self:
+        return cls.of_points(data.times / data.end, data.cumulative)
+
+    @classmethod
+    def of_points(cls, times: Floats, cumulative: Floats) -> Self:
+        return cls(float(cumulative[-1]), times, cumulative / cumulative[-1], np.full(len(times), 1 / len(times)))
+
+    @property
+    def size(self) -> int:
+        return len(self.times)
+
+    @property
+    def failure_times(self) -> Floats:
+        return self.times[np.diff(self.shares, prepend=0) > 0]
+
+    def coarse(self, rows: int = _COARSE_SIZE) -> Sample:
+        if self.size <= 2 * rows:
+            return self
+        cuts = _cuts(self.size, rows)
+        middles = (cuts[:-1] + cuts[1:]) // 2
+        return Squares(self.failures, self.times[middles], self.shares[middles], np.diff(cuts) / self.size)
+
+    def _best_share(self, basis: Floats) -> Floats:
+        return (basis @ (self.weights * self.shares)) / (basis**2 @ self.weights)
+
+    def profile(self, shape: Shape) -> Floats:
+        basis = self.basis(shape)
+        share = self._best_share(basis)
+        return self.score(share[..., np.newaxis] * basis, share)
+
+    def expected_by_end(self, shape: Shape) -> Floats:
+        return self.failures * self._best_share(self.basis(shape))
+
+    def basis(self, shape: Shape) -> Floats:
+        return np.exp(shape.log_cdf(self.times) - shape.log_cdf(END))
+
+    def score(self, fitted: Floats, share: Floats) -> Floats:
+        return -((fitted - self.shares) ** 2) @ self.weights
+
+    def score_of(self, curve: Curve, end: float) -> float:
+        return float(self.score(curve.mean(end * self.times) / self.failures, END))
+
+    def loglik_gain(self, before: float, after: float) -> float:
+        return self.size / 2 * float(np.log(np.divide(before, after)))
+
+    def score_derivatives(self, fitted: Floats) -> tuple[Floats, Floats, float]:
+        return 2 * self.weights * (self.shares - fitted), -2 * self.weights, 0.0
+
+
+def _cuts(size: int, groups: int) -> NDArray[np.intp]:
+    """Boundaries of groups of rows, smallest at both ends, where single rows sway a fit the most."""
+    spread = (1 - np.cos(np.linspace(0, np.pi, groups + 1))) / 2
+    return np.unique(np.concatenate(([1, size - 1], np.rint(spread * size)))).astype(np.intp)

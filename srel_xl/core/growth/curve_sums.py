@@ -1,0 +1,172 @@
+"""The best sum of curves of one model, found by adding one curve at a time.
+
+A sum has many local maxima. Each round tries a new curve at many places beside the best sums so far, climbs
+from the most promising, and keeps a few results for the next round.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.errors import NoEstimate
+from srel_xl.core.growth import search
+from srel_xl.core.growth.criteria import Sample
+from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.model import ShapeModel
+from srel_xl.core.growth.search import Axis
+from srel_xl.core.newton import ROUGH_TOLERANCE, STEP, TOLERANCE, Local, Peak, climb, stencil
+
+_NEW_SHARES = floats([0.01, 0.04, 0.12, 0.3, 0.6])
+_CLIMBS_A_SUM = 8
+_SUMS_KEPT = 2
+
+
+@dataclass(frozen=True)
+class SumCurve(Curve):
+    terms: Sequence[Curve]
+
+    @property
+    def total(self) -> float:
+        return sum(term.total or 0 for term in self.terms)
+
+    def mean(self, t: Floats) -> Floats:
+        return floats(sum(term.mean(t) for term in self.terms))
+
+    def intensity(self, t: Floats) -> Floats:
+        return floats(sum(term.intensity(t) for term in self.terms))
+
+    def remaining(self, t: Floats) -> Floats:
+        return floats(sum(term.remaining(t) for term in self.terms))
+
+    def increase(self, start: Floats, stop: Floats) -> Floats:
+        return floats(sum(term.increase(start, stop) for term in self.terms))
+
+    def peaks(self) -> Sequence[float]:
+        return [peak for term in self.terms for peak in term.peaks()]
+
+
+class Mixture:
+    """A point is a row for each term, flattened: the model's coordinates, then its m(1) over the failures."""
+
+    def __init__(self, model: ShapeModel, axes: Sequence[Axis], sample: Sample) -> None:
+        self._model, self._axes, self._sample = model, axes, sample
+        self._width = len(axes) + 1
+
+    def rounds(self) -> Iterator[Peak]:
+        """The best sum of one curve, of two, and so on. None is worse than the one before."""
+        coarse = self._sample.coarse()
+        single = self._model.peaks(self._sample, self._axes)[0].point
+        share = float(self._sample.expected_by_end(self._model.shape_at(*single))) / self._sample.failures
+        best = self._climb(self._sample, np.append(single, share))
+        kept = [best]
+        candidates = search.grid_points(self._axes)
+        bases = coarse.basis(self._model.shapes(candidates))
+        while True:
+            yield best
+            starts = [start for peak in kept for start in self._extended(coarse, peak.point, candidates, bases)]
+            rough = sorted((self._climb(coarse, start, ROUGH_TOLERANCE) for start in starts), key=_badness)
+            leaders = search.distinct(rough, 1e-4)[: _SUMS_KEPT + 1]
+            kept = [self._without_idle_terms(self._climb(self._sample, peak.point)) for peak in leaders]
+            kept = sorted([*kept, self._split(best)], key=_badness)[:_SUMS_KEPT]
+            no_better = kept[0].value <= best.value + 1e3 * search.SAME_SCORE * min(abs(best.value), 1)
+            best = self._split(best) if no_better else kept[0]
+
+    def values(self, peak: Peak, end: float) -> list[Sequence[float]]:
+        """The parameters of each term. Raises `NoEstimate` if a term is at a limit."""
+        if reason := self.limit_reached(peak):
+            raise NoEstimate(reason)
+        rows, sample = peak.point.reshape(-1, self._width), self._sample
+        return [self._model.values_at(row[:-1], sample, end, row[-1] * sample.failures) for row in rows]
+
+    def limit_reached(self, peak: Peak) -> str | None:
+        """The reason, if the sum fits as well with some term at a limit of its model."""
+        count = len(peak.point) // self._width
+        share_axis = Axis(0, np.inf, ())
+        return search.limit_reached(self._scores, [*self._axes, share_axis] * count, peak.point)
+
+    def _scores(self, points: Floats) -> Floats:
+        rows = [point.reshape(-1, self._width) for point in points]
+        sums = [row[:, -1] @ self._sample.basis(self._model.shapes(row[:, :-1])) for row in rows]
+        return self._sample.score(floats(sums), floats([row[:, -1].sum() for row in rows]))
+
+    def _without_idle_terms(self, peak: Peak) -> Peak:
+        """A term with no share has no parameters, so it gives way to half of another."""
+        rows = peak.point.reshape(-1, self._width)
+        result = Peak(peak.value, rows[rows[:, -1] > 0].ravel())
+        while len(result.point) < len(peak.point):
+            result = self._split(result)
+        return result
+
+    def _split(self, peak: Peak) -> Peak:
+        """The same curve with one term more: its largest term, twice, at half the share."""
+        rows = peak.point.reshape(-1, self._width).copy()
+        largest = rows[:, -1].argmax()
+        rows[largest, -1] /= 2
+        return Peak(peak.value, np.append(rows, rows[largest]))
+
+    def _extended(self, sample: Sample, point: Floats, candidates: Floats, bases: Floats) -> Iterator[Floats]:
+        rows = point.reshape(-1, self._width)
+        fitted, total = rows[:, -1] @ sample.basis(self._model.shapes(rows[:, :-1])), rows[:, -1].sum()
+        scores = floats([sample.score((1 - new) * fitted + new * total * bases, total) for new in _NEW_SHARES])
+        scores[~np.isfinite(scores)] = -np.inf
+        # The best candidate at each place on the first axis, so that the starts differ in where they sit.
+        by_place = scores.max(axis=0).reshape(np.size(self._axes[0].grid), -1)
+        choices = by_place.argmax(axis=1) + by_place.shape[1] * np.arange(len(by_place))
+        tops = by_place.max(axis=1)
+        padded = np.pad(tops, 1, constant_values=-np.inf)
+        is_local_top = (tops >= padded[:-2]) & (tops >= padded[2:])
+        for choice in choices[np.lexsort((-tops, ~is_local_top))[:_CLIMBS_A_SUM]]:
+            new = _NEW_SHARES[scores[:, choice].argmax()]
+            shrunk = rows * np.append(np.ones(self._width - 1), 1 - new)
+            yield np.concatenate((shrunk.ravel(), candidates[choice], [new * total]))
+        # One broad term may also be hiding two: part it into an earlier and a later half, both steeper.
+        for index, row in enumerate(rows):
+            for apart in (0.3, 1.0):
+                halves = np.array([row, row])
+                halves[:, 0] += floats([apart, -apart])
+                halves[:, 1:-1] += 0.4
+                halves[:, -1] /= 2
+                yield np.append(np.delete(rows, index, axis=0), halves)
+
+    def _climb(self, sample: Sample, start: Floats, tolerance: float = TOLERANCE) -> Peak:
+        lower, upper = search.bounds(self._axes)
+        count = len(start) // self._width
+        bounds = np.tile(np.append(lower, 0), count), np.tile(np.append(upper, np.inf), count)
+        return climb(self._local(sample, lower, upper), start, *bounds, tolerance)
+
+    def _local(self, sample: Sample, lower: Floats, upper: Floats) -> Local:
+        """Derivatives by the chain rule: only each term's own few coordinates need differences."""
+        size = len(lower)
+        offsets, gradient_weights, hessian_weights = stencil(size)
+
+        def local(point: Floats) -> tuple[float, Floats, Floats]:
+            rows = point.reshape(-1, size + 1)
+            places, shares = rows[:, :-1], rows[:, -1]
+            centres = np.clip(places, lower + STEP, upper - STEP)
+            points = np.concatenate((centres[:, np.newaxis] + offsets, places[:, np.newaxis]), axis=1)
+            bases = sample.basis(self._model.shapes(points.reshape(-1, size))).reshape(*points.shape[:2], -1)
+            at_point, changes = bases[:, -1], bases[:, :-1] - bases[:, :1]
+            # The slope at the point itself, which differs from the centre's next to a bound.
+            shifted = gradient_weights + np.einsum("ijs,tj->tis", hessian_weights, places - centres)
+            slopes = shifted @ changes
+            fitted = shares @ at_point
+            first, second, by_share = sample.score_derivatives(fitted)
+
+            jacobian = np.concatenate((shares[:, None, None] * slopes, at_point[:, np.newaxis]), axis=1)
+            jacobian = jacobian.reshape(len(point), -1)
+            gradient, hessian = jacobian @ first, (jacobian * second) @ jacobian.T
+            gradient[size :: size + 1] += by_share
+            for term, share in enumerate(shares):
+                own, last = slice(term * (size + 1), term * (size + 1) + size), term * (size + 1) + size
+                hessian[own, own] += share * hessian_weights @ (changes[term] @ first)
+                hessian[own, last] += slopes[term] @ first
+                hessian[last, own] = hessian[own, last]
+            return float(sample.score(fitted, floats(shares.sum()))), gradient, hessian
+
+        return local
+
+
+def _badness(peak: Peak) -> float:
+    return -peak.value

@@ -1,0 +1,205 @@
+"""The contract of a reliability growth model, and the search that most models share.
+
+A model's docstring is its entry in the manual: the equation, what it assumes, when to use it, when it refuses.
+"""
+
+import enum
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DataError, DomainError, NoEstimate
+from srel_xl.core.growth import search
+from srel_xl.core.growth.criteria import END, Method, Sample
+from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.search import Axis
+from srel_xl.core.growth.shapes import Shape
+from srel_xl.core.newton import Objective, Peak
+
+
+class IntensityShape(enum.StrEnum):
+    FALLING = "falling"
+    RISING_THEN_FALLING = "rising then falling"
+    REPEATED = "repeated"
+
+
+class Parameter(NamedTuple):
+    name: str
+    meaning: str
+    above: float = 0.0
+    below: float = math.inf
+    may_be_zero: bool = False
+    counts_failures: bool = False
+    """Whether it is at least the number of failures seen."""
+
+    def check(self, value: float, name: str) -> None:
+        if not (self.above < value < self.below or (self.may_be_zero and value == 0)):
+            lowest = f"above {self.above:g}" if self.above > -math.inf else "finite"
+            wanted = "0 or more" if self.may_be_zero else lowest
+            upper = f" and below {self.below:g}" if self.below < math.inf else ""
+            raise DomainError(f"{name} is {value:g}: it must be {wanted}{upper}")
+
+
+_SUMMARY_ROWS = 2000
+TOTAL = Parameter("a", "failures expected in all")
+
+
+@dataclass(frozen=True)
+class History:
+    """What a curve needs to know of the test so far. It is empty for typed parameters."""
+
+    failures: int = 0
+    test_end: float = 0.0
+    extras: Mapping[str, float] = field(default_factory=dict)
+
+
+class Estimate(NamedTuple):
+    values: Sequence[float]
+    extras: Mapping[str, float] = {}
+    loglik: float | None = None
+    """Given only by a model that was fitted to something other than the data as they are."""
+
+
+class Model(ABC):
+    id: ClassVar[str]
+    title: ClassVar[str]
+    parameters: ClassVar[Sequence[Parameter]]
+    finite: ClassVar[bool] = True
+    intensity_shape: ClassVar[IntensityShape] = IntensityShape.FALLING
+    needs_times: ClassVar[bool] = False
+    phased: ClassVar[bool] = False
+    """Whether `parameters` repeat, numbered, for any number of phases."""
+    has_own_unit: ClassVar[bool] = False
+    has_bounds: ClassVar[bool] = True
+    """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
+    has_ripples: ClassVar[bool] = False
+    """Whether few failures leave small peaks along the likelihood's ridges, so that every bound needs many starts."""
+    may_soar: ClassVar[bool] = False
+    """Whether its future rate can soar, or leap from 0, along a ridge that is too steep to follow."""
+    broadcasts: ClassVar[bool] = False
+    """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
+    nests: ClassVar[tuple[str, ...]] = ()
+    options: ClassVar[tuple[str, ...]] = ()
+    extras: ClassVar[tuple[str, ...]] = ()
+    """The names of further numbers that a fit must carry, in `History.extras`."""
+
+    @property
+    def equation(self) -> str:
+        return " ".join((self.__doc__ or "").split("\n\n")[0].split())
+
+    @abstractmethod
+    def curve(self, values: Sequence[float], history: History) -> Curve: ...
+
+    @abstractmethod
+    def estimate(self, data: FailureData, method: Method, **options: Any) -> Estimate:
+        """The best parameters, found without a starting value. Raises `NoEstimate` where there are none."""
+
+    def names(self, count: int) -> list[str]:
+        """The names of `count` parameter values."""
+        names = [parameter.name for parameter in self.parameters]
+        if self.phased and count and count % len(names) == 0:
+            return [f"{name}{phase + 1}" for phase in range(count // len(names)) for name in names]
+        if count == len(names):
+            return names
+        each = " for each phase" if self.phased else ""
+        raise DataError(f"{self.id} takes {len(names)} parameters{each}, not {count}: give {', '.join(names)}")
+
+    def check(self, values: Sequence[float], history: History) -> None:
+        for index, (name, value) in enumerate(zip(self.names(len(values)), values, strict=True)):
+            self.parameters[index % len(self.parameters)].check(value, name)
+
+    def require_kind(self, data: FailureData) -> None:
+        if self.needs_times and data.grouped:
+            raise NoEstimate(
+                f"{self.id} needs the time of each failure, and these are counts: "
+                "give times or gaps, or use a model that takes counts, such as go"
+            )
+
+    def require_enough(self, data: FailureData, parameters: int) -> None:
+        self.require_kind(data)
+        if data.failures <= parameters:
+            raise NoEstimate(
+                f"too few failures: {self.id} needs at least {parameters + 1}, and there are {data.failures}"
+            )
+        periods = len(data.times) + (data.tail > 0)
+        if data.grouped and periods < parameters:
+            raise NoEstimate(f"too few periods: {self.id} needs at least {parameters}, and there are {periods}")
+        if data.times[-1] == 0:
+            raise NoEstimate("every failure is at time 0: give times counted from the start of testing")
+
+
+class ShapeModel(Model):
+    """A Poisson process with m(t) = a·F(t), fitted by a search over the coordinates of F."""
+
+    broadcasts = True
+    allows_time_zero: ClassVar[bool] = False
+    """Whether the intensity at time 0 is finite and above 0 for all parameters."""
+    tries: ClassVar[int] = 3
+
+    @abstractmethod
+    def axes(self, sample: Sample) -> Sequence[Axis]: ...
+
+    @abstractmethod
+    def shape_at(self, *coordinates: Any) -> Shape:
+        """The shape at these coordinates, in units of the test's length."""
+
+    @abstractmethod
+    def values_of(self, a: float, shape: Any, end: float) -> Sequence[float]:
+        """The parameters of a·F(t/end)."""
+
+    def estimate(self, data: FailureData, method: Method, **options: Any) -> Estimate:
+        self.require_usable(data, method)
+        sample = Sample.of(data, method)
+        return Estimate(self.values_at(self.best_point(sample), sample, data.end))
+
+    def require_usable(self, data: FailureData, method: Method, name: str = "") -> None:
+        self.require_enough(data, len(self.parameters))
+        if method is Method.ML and not self.allows_time_zero and data.times[0] == 0:
+            raise NoEstimate(
+                f"a failure at time 0 leaves {name or self.id} without a likelihood: "
+                'count time from before the first failure, or use the fit function with method "ls"'
+            )
+        if len(self.parameters) > 2 and _fits_a_step(data):
+            raise NoEstimate(search.BUNCHED)
+
+    def shapes(self, points: Floats) -> Shape:
+        """One shape for all the points: each parameter is a column."""
+        return self.shape_at(*points.T[..., np.newaxis])
+
+    def objective(self, sample: Sample) -> Objective:
+        return search.in_chunks(lambda points: sample.profile(self.shapes(points)), sample.size)
+
+    def starts(self, sample: Sample, axes: Sequence[Axis]) -> Floats:
+        return search.grid_peaks(self.objective(sample.coarse()), axes, self.tries)
+
+    def peaks(self, sample: Sample, axes: Sequence[Axis]) -> list[Peak]:
+        starts = self.starts(sample, axes)
+        # With much data, most of each climb is done on a summary, which leaves a step or two on the whole.
+        if (summary := sample.coarse(_SUMMARY_ROWS)) is not sample:
+            rough = search.distinct(search.peaks_from(self.objective(summary), axes, starts), 1e-9)
+            starts = np.array([peak.point for peak in rough])
+        return search.peaks_from(self.objective(sample), axes, starts)
+
+    def best_point(self, sample: Sample) -> Floats:
+        axes = self.axes(sample)
+        return search.require_estimate(self.objective(sample), axes, self.peaks(sample, axes)[0].point)
+
+    def values_at(self, point: Floats, sample: Sample, end: float, expected: float = 0) -> Sequence[float]:
+        """The parameters at a point. `expected` is m(end), if it is not to be the best for this shape."""
+        shape = self.shape_at(*point)
+        expected = expected or float(sample.expected_by_end(shape))
+        return self.values_of(float(expected * np.exp(-shape.log_cdf(END)[0])), shape, end)
+
+
+def _fits_a_step(data: FailureData) -> bool:
+    """Whether a sheer step fits perfectly: all failures are at one time, or in two neighbouring periods."""
+    if data.counts is None:
+        return bool(data.times[0] == data.times[-1])
+    filled = np.flatnonzero(data.counts)
+    return bool(filled[-1] - filled[0] < 2)

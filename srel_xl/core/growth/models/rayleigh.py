@@ -1,0 +1,45 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from srel_xl.core.growth.criteria import Sample
+from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.search import (
+    Axis,
+    rate_axis,
+)
+from srel_xl.core.growth.shapes import (
+    Values,
+    Weibull,
+    power_law_rate,
+)
+
+
+class Rayleigh(ShapeModel):
+    """m(t) = a(1 − e^(−(t/c)²))
+
+    Assumes: faults are found in step with effort, which builds up and tails off (Putnam 1978).
+
+    Use it: for a whole project's defects, from design on. The intensity peaks at t = c/√2.
+
+    Refuses: when an intensity that rises in a straight line fits as well.
+    """
+
+    id = "rayleigh"
+    title = "Rayleigh"
+    parameters = (TOTAL, Parameter("c", "time by which 63.2% of the faults are found"))
+    intensity_shape = IntensityShape.RISING_THEN_FALLING
+
+    def curve(self, values: Sequence[float], history: History) -> Curve:
+        a, c = values
+        return ScaledCurve(a, Weibull(-np.log(c), 2.0))
+
+    def axes(self, sample: Sample) -> Sequence[Axis]:
+        return [rate_axis(sample, 24)]
+
+    def shape_at(self, *coordinates: Values) -> Weibull:
+        return Weibull(power_law_rate(coordinates[0], 2.0), 2.0)
+
+    def values_of(self, a: float, shape: Weibull, end: float) -> Sequence[float]:
+        return a, end * float(np.exp(-shape.log_rate))

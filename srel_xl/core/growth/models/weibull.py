@@ -1,0 +1,52 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from srel_xl.core.growth.criteria import Sample
+from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.search import (
+    Axis,
+    bend_axis,
+    steepness_axis,
+)
+from srel_xl.core.growth.shapes import (
+    Values,
+    Weibull,
+    power_law_rate,
+)
+
+
+class WeibullModel(ShapeModel):
+    """m(t) = a(1 − e^(−(t/η)^β))
+
+    Assumes: each fault's time to be found is Weibull (Goel 1985). β = 1 is Goel-Okumoto, and β = 2 Rayleigh.
+
+    Use it: to let the data say whether the intensity falls from the start (β < 1) or rises first.
+
+    Refuses: when a power law, which never levels off, fits as well.
+    """
+
+    id = "weibull"
+    title = "Weibull"
+    parameters = (
+        TOTAL,
+        Parameter("eta", "time by which 63.2% of the faults are found"),
+        Parameter("beta", "steepness; above 1 the intensity rises first"),
+    )
+    intensity_shape = IntensityShape.RISING_THEN_FALLING
+    nests = ("go", "rayleigh")
+
+    def curve(self, values: Sequence[float], history: History) -> Curve:
+        a, eta, beta = values
+        return ScaledCurve(a, Weibull(-np.log(eta), beta))
+
+    def axes(self, sample: Sample) -> Sequence[Axis]:
+        return [bend_axis(sample), steepness_axis()]
+
+    def shape_at(self, *coordinates: Values) -> Weibull:
+        z, beta = coordinates[0], np.exp(coordinates[1])
+        return Weibull(power_law_rate(z, beta), beta)
+
+    def values_of(self, a: float, shape: Weibull, end: float) -> Sequence[float]:
+        return a, end * float(np.exp(-shape.log_rate)), float(shape.k)

@@ -1,0 +1,89 @@
+"""What a curve says about the future, where no closed form serves every model."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.errors import DomainError, NotDefined
+from srel_xl.core.growth.curves import Curve
+from srel_xl.core.newton import root
+
+# Waits from far below to far above any time scale of a curve, as multiples of that scale.
+_LADDER = np.concatenate(([0], np.exp(np.arange(-30, 12, 0.125)), np.exp(np.arange(12, 260, 2.0))))
+
+
+def _time_scale(curve: Curve, t: float) -> float:
+    """A time of the curve's own order, so that no result depends on the unit."""
+    if scale := max([t, *(peak for peak in curve.peaks() if peak < math.inf)]):
+        return scale
+    times = np.exp(np.arange(-120.0, 120))
+    return float(times[np.argmax(curve.mean(times) >= min(1, (curve.total or 2) / 2))])
+
+
+def ladder(curve: Curve, t: float) -> Floats:
+    """Waits from `t`, from 0 up, so close that the curve turns at most once between two."""
+    later_peaks = [peak - t for peak in curve.peaks() if t < peak < math.inf]
+    return np.sort(np.append(_time_scale(curve, t) * _LADDER, later_peaks))
+
+
+def time_to_rate(curve: Curve, t: float, target: float, rate: Callable[[Floats], Floats]) -> float:
+    """The further time from `t` after which `rate`, the intensity or an average of it, stays at or below `target`."""
+    waits = ladder(curve, t)
+    too_high = np.flatnonzero(~(rate(t + waits) <= target))
+    if len(too_high) == 0:
+        return 0.0
+    last = too_high[-1]
+    if last == len(waits) - 1:
+        raise DomainError(
+            f"this fit's intensity never falls to {target:g}, as it shows too little growth: "
+            "test for longer, or set a higher objective"
+        )
+
+    def excess(wait: float) -> float:
+        return min(float(rate(floats(t + wait))) / target, 1e300) - 1
+
+    return root(excess, waits[last], waits[last + 1])
+
+
+def median_wait(curve: Curve, t: float) -> float:
+    """The time from `t` by which a failure is as likely as not."""
+    waits = _time_scale(curve, t) * _LADDER
+    past_half = np.flatnonzero(curve.reliability(floats(t), waits) < 0.5)
+    if len(past_half) == 0:
+        raise NotDefined('another failure is less likely than not, so there is no median: use "conditional"')
+    first = past_half[0]
+    return root(lambda wait: float(curve.reliability(floats(t), floats(wait))) - 0.5, waits[first - 1], waits[first])
+
+
+def conditional_wait(curve: Curve, t: float) -> float:
+    """The mean time from `t` to the next failure, given that one comes."""
+    step = 0.01  # the trapezoid rule in log time, which converges geometrically for a smooth curve
+    waits = _time_scale(curve, t) * np.exp(np.arange(-45, 90, step))
+    chance = float(curve.failure_after(floats(t), floats(0.0)))
+    if not chance > 0:
+        raise NotDefined("this fit expects no further failure, so there is no time to one")
+    heights = waits * curve.failure_after(floats(t), waits) / chance
+    if heights[-1] <= 1e-14 * heights.max():
+        return float(heights.sum() * step)
+    decay = np.log(heights[-101] / heights[-1]) / 100  # a power-law tail, which sums in closed form
+    if not decay > 1e-9:
+        raise NotDefined('the wait has so long a tail that its mean is infinite: use "median"')
+    return float((heights.sum() + heights[-1] / np.expm1(decay)) * step)
+
+
+def peak_time(curve: Curve) -> float:
+    """When the intensity is highest."""
+    peaks = floats(curve.peaks())
+    if np.isinf(peaks).any():
+        raise NotDefined("this fit's intensity rises for ever, so it has no peak")
+    if len(peaks) == 1 or not peaks.any():
+        return float(peaks[0])
+    # The top of a sum lies between the tops of its terms.
+    times: Floats = np.union1d(peaks, np.geomspace(peaks[peaks > 0].min() / 100, peaks.max(), 2000))
+    for _ in range(6):
+        best = int(np.nanargmax(curve.intensity(times)))
+        around = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 41)
+        top, times = times[best], np.union1d(around, times[best])
+    return float(top)

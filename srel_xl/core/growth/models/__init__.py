@@ -4,26 +4,26 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from srel_xl.core.errors import DataError
-from srel_xl.core.model import Model
-from srel_xl.core.models.delayed_s import DelayedS
-from srel_xl.core.models.duane import Duane
-from srel_xl.core.models.gamma import GammaModel
-from srel_xl.core.models.generalized_gamma import GeneralizedGamma
-from srel_xl.core.models.go import GoelOkumoto
-from srel_xl.core.models.hyperexponential import Hyperexponential
-from srel_xl.core.models.inflection_s import InflectionS
-from srel_xl.core.models.jm import JelinskiMoranda
-from srel_xl.core.models.loglogistic import LogLogisticModel
-from srel_xl.core.models.lv import LittlewoodVerrall, LittlewoodVerrallQuadratic
-from srel_xl.core.models.moranda import Moranda
-from srel_xl.core.models.multi_loglogistic import MultiLogLogistic
-from srel_xl.core.models.musa_basic import MusaBasic
-from srel_xl.core.models.musa_okumoto import MusaOkumoto
-from srel_xl.core.models.piecewise_loglogistic import PiecewiseLogLogistic
-from srel_xl.core.models.rayleigh import Rayleigh
-from srel_xl.core.models.schneidewind import Schneidewind
-from srel_xl.core.models.wagner import Wagner
-from srel_xl.core.models.weibull import WeibullModel
+from srel_xl.core.growth.model import Model
+from srel_xl.core.growth.models.delayed_s import DelayedS
+from srel_xl.core.growth.models.duane import Duane
+from srel_xl.core.growth.models.gamma import GammaModel
+from srel_xl.core.growth.models.generalized_gamma import GeneralizedGamma
+from srel_xl.core.growth.models.go import GoelOkumoto
+from srel_xl.core.growth.models.hyperexponential import Hyperexponential
+from srel_xl.core.growth.models.inflection_s import InflectionS
+from srel_xl.core.growth.models.jm import JelinskiMoranda
+from srel_xl.core.growth.models.loglogistic import LogLogisticModel
+from srel_xl.core.growth.models.lv import LittlewoodVerrall, LittlewoodVerrallQuadratic
+from srel_xl.core.growth.models.moranda import Moranda
+from srel_xl.core.growth.models.multi_loglogistic import MultiLogLogistic
+from srel_xl.core.growth.models.musa_basic import MusaBasic
+from srel_xl.core.growth.models.musa_okumoto import MusaOkumoto
+from srel_xl.core.growth.models.piecewise_loglogistic import PiecewiseLogLogistic
+from srel_xl.core.growth.models.rayleigh import Rayleigh
+from srel_xl.core.growth.models.schneidewind import Schneidewind
+from srel_xl.core.growth.models.wagner import Wagner
+from srel_xl.core.growth.models.weibull import WeibullModel
 
 _ALL: tuple[Model, ...] = (
     GoelOkumoto(),

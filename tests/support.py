@@ -17,7 +17,7 @@ from srel_xl import FailureData
 from srel_xl.cli import main
 from srel_xl.datasets import NTDS_GAPS
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.reading.cells import ExcelError
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"

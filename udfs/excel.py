@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
-from srel_xl.formulas.cells import Cell, ExcelError
 from srel_xl.formulas.function import Function
+from srel_xl.reading.cells import Cell, ExcelError
 
 from .hosting import as_text_or_value, xlwings_function
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import xlwings
 
-from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError
 from srel_xl.formulas.function import Function
+from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, ExcelError
 
 
 def as_text_or_value(cell: Cell) -> object:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError, to_grid
 from srel_xl.formulas.function import Function
+from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, ExcelError, to_grid
 
 from .hosting import as_text_or_value, xlwings_function
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from srel_xl.addin import vba
-from srel_xl.recalc.package import CONTENT_TYPES, Package
+from srel_xl.xlsx.package import CONTENT_TYPES, Package
 
 _PLAIN = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _WITH_MACROS = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"

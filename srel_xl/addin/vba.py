@@ -6,8 +6,8 @@ import unicodedata
 
 from srel_xl.addin import hosted_source, stock_vba
 from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
-from srel_xl.formulas.cells import ExcelError
 from srel_xl.formulas.function import Function
+from srel_xl.reading.cells import ExcelError
 
 BRIDGE, FUNCTIONS, HELP = "SrelBridge", "SrelFunctions", "SrelHelp"
 _SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum ", "λ": "lambda", "½": "1/2"}

@@ -7,11 +7,11 @@ from pathlib import Path
 from srel_xl.calc.installing import install
 from srel_xl.calc.office import GET_LIBREOFFICE, Office
 from srel_xl.calc.spelling import for_calc, for_excel
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc import WorkbookError
-from srel_xl.recalc.addresses import Area, a1, quoted
-from srel_xl.recalc.book import read_book
-from srel_xl.recalc.package import Package
+from srel_xl.xlsx.addresses import Area, a1, quoted
+from srel_xl.xlsx.book import read_book
+from srel_xl.xlsx.package import Package
 
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

@@ -22,11 +22,11 @@ from lxml import etree
 from srel_xl.calc import ERROR_MARK, SERVICE
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Argument, Function
-from srel_xl.recalc.addresses import LAST_ROW, Area
-from srel_xl.recalc.book import Book, main_part, read_book
-from srel_xl.recalc.package import Element, Package, serialize, sibling_tag
-from srel_xl.recalc.sheet import Sheet
 from srel_xl.recalc.syntax import function_name, our_calls
+from srel_xl.xlsx.addresses import LAST_ROW, Area
+from srel_xl.xlsx.book import Book, main_part, read_book
+from srel_xl.xlsx.package import Element, Package, serialize, sibling_tag
+from srel_xl.xlsx.sheet import Sheet
 
 _FORMULA_TAGS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}definedName")
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""

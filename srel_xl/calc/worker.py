@@ -7,7 +7,7 @@ import traceback
 
 from srel_xl.calc import ERROR_MARK
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
+from srel_xl.reading.cells import Cell, ExcelError, Grid
 
 _ERRORS_BY_NUMBER = {
     503: ExcelError.NUM,

@@ -30,7 +30,7 @@ def evaluate(formula: str, data: Path | None) -> None:
     from srel_xl import recalc
     from srel_xl.cli.data_files import cells_for_formula
     from srel_xl.datasets import SAMPLE_RANGES
-    from srel_xl.formulas.cells import ExcelError, to_grid
+    from srel_xl.reading.cells import ExcelError, to_grid
 
     workbook, names = cells_for_formula(data, bool(_DATA.search(formula))) if data else (None, {})
     taken = {name.upper() for name in names}

@@ -11,7 +11,7 @@ import click
 
 from srel_xl.cli.output import cell_text, plain
 from srel_xl.files import write_file
-from srel_xl.formulas.cells import Cell, ExcelError, Grid, is_blank, is_single
+from srel_xl.reading.cells import Cell, ExcelError, Grid, is_blank, is_single
 from srel_xl.recalc import Options, Result
 
 _CELLS_NAMED = 20

@@ -10,9 +10,9 @@ from srel_xl.core.errors import DataError, NoEstimate, NotDefined
 from srel_xl.core.growth.fit_result import STATISTICS, Fit
 from srel_xl.core.growth.fitting import fit, from_parameters
 from srel_xl.core.growth.models import model_named
-from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, to_grid, transposed
 from srel_xl.formulas.function import whole
 from srel_xl.formulas.readers import as_number, listed, quoted
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, to_grid, transposed
 
 _NOT_A_FIT = "is not a fit table: give both columns of the table from GO_FIT, SRGM_MODEL or the like"
 

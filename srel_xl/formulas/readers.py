@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.formulas.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
 
 # No commas: "1,234" is 1234 in one country and 1.234 in the next.
 _NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 
 from srel_xl.core.errors import DataError
-from srel_xl.formulas.cells import Cell, date_serial
 from srel_xl.formulas.readers import as_number, quoted
+from srel_xl.reading.cells import Cell, date_serial
 
 _CLOCK = re.compile(
     r"(?:^|[\sT,]+(?:at\s+)?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"

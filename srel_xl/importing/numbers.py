@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from srel_xl.formulas.cells import Cell
+from srel_xl.reading.cells import Cell
 
 _GROUP_MARKS = " \u00a0\u202f\u2009'’"
 

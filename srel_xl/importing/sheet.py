@@ -10,9 +10,9 @@ from pathlib import Path
 
 from srel_xl.core.errors import DataError
 from srel_xl.files import read_file
-from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, Grid, is_blank, to_cell
 from srel_xl.formulas.readers import listed, quoted
 from srel_xl.importing import numbers, text
+from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, Grid, is_blank, to_cell
 
 MOST_BYTES = 256 << 20
 MOST_ROWS = 1_048_576
@@ -109,7 +109,7 @@ def _rectangle(rows: Sequence[Sequence[Cell]]) -> Grid:
 def _worksheets(content: bytes, name: str | None, decimal: str | None) -> list[Sheet]:
     import openpyxl
 
-    from srel_xl.recalc.package import Package
+    from srel_xl.xlsx.package import Package
 
     Package(content)  # names the cause if it is damaged, too large, protected, or of an older format
     try:

@@ -6,20 +6,20 @@ import gc
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from srel_xl.formulas.cells import Grid, Outcome, to_grid
-from srel_xl.recalc.addresses import Area, quoted
-from srel_xl.recalc.book import MOST_CELLS, Book, blank_book, read_book
-from srel_xl.recalc.calculation import Calculation
+from srel_xl.reading.cells import Grid, Outcome, to_grid
 from srel_xl.recalc.calls import first_error
-from srel_xl.recalc.charts import patch_chart, references_in
-from srel_xl.recalc.findings import stale_cells
+from srel_xl.recalc.engine.calculation import Calculation
+from srel_xl.recalc.engine.findings import stale_cells
+from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET
 from srel_xl.recalc.inputs import Inputs, Rows, with_inputs
-from srel_xl.recalc.package import Element, Package
-from srel_xl.recalc.patching import Patch
-from srel_xl.recalc.plan import Plan
+from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.report import CellWarning, FormulaError, Report, StaleCell, WorkbookError
-from srel_xl.recalc.sheet import Sheet
-from srel_xl.recalc.working_copy import SCRATCH_SHEET
+from srel_xl.xlsx.addresses import Area, quoted
+from srel_xl.xlsx.book import MOST_CELLS, Book, blank_book, read_book
+from srel_xl.xlsx.chart_caches import patch_chart, references_in
+from srel_xl.xlsx.package import Element, Package
+from srel_xl.xlsx.patching import Patch
+from srel_xl.xlsx.sheet import Sheet
 
 _FOREIGN = "the formula needs another workbook, an add-in or a macro"
 _ROUNDED = "the workbook computes with precision as displayed, and these results are not rounded so"

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from srel_xl.core.errors import SrelError
 from srel_xl.files import FileError, read_file, write_file
-from srel_xl.formulas.cells import Grid
+from srel_xl.reading.cells import Grid
 from srel_xl.recalc.api import read_values, recalculate_bytes
 from srel_xl.recalc.freezing import freeze
 from srel_xl.recalc.inputs import Inputs
-from srel_xl.recalc.package import MOST_UNPACKED_BYTES
 from srel_xl.recalc.report import Report, WorkbookError
+from srel_xl.xlsx.package import MOST_UNPACKED_BYTES
 
 DEFAULT_TIMEOUT = 600.0
 

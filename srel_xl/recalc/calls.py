@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import formualizer
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.recalc.ours import catalogue
+from srel_xl.reading.cells import Cell, ExcelError, Grid
+from srel_xl.recalc.lazy_catalogue import catalogue
 from srel_xl.recalc.report import CellError
 
 if TYPE_CHECKING:

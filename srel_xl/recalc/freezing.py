@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from srel_xl.recalc.addresses import Area, parse_area, split_sheet
-from srel_xl.recalc.book import Book, main_part, read_book
-from srel_xl.recalc.package import Package
-from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, splice
 from srel_xl.recalc.syntax import our_calls, without_text
-from srel_xl.recalc.values import constant_xml, from_xml, to_xml
+from srel_xl.xlsx.addresses import Area, parse_area, split_sheet
+from srel_xl.xlsx.book import Book, main_part, read_book
+from srel_xl.xlsx.package import Package
+from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, splice
+from srel_xl.xlsx.values import constant_xml, from_xml, to_xml
 
 _SPILL = re.compile(r"(?:_xlfn\.)?ANCHORARRAY\(((?:'(?:[^']|'')+'!|[\w.]+!)?\$?[A-Z]+\$?\d+)\)")
 _WORD = re.compile(r"[\w.\\]+")

@@ -5,15 +5,15 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from srel_xl.formulas.cells import Cell, Grid, to_cell, transposed
-from srel_xl.recalc.addresses import Area, cell_label
-from srel_xl.recalc.book import Book, read_book
-from srel_xl.recalc.dependants import Place
-from srel_xl.recalc.package import Package
-from srel_xl.recalc.patching import with_constants
+from srel_xl.reading.cells import Cell, Grid, to_cell, transposed
+from srel_xl.recalc.planning.dependants import Place
 from srel_xl.recalc.report import WorkbookError
-from srel_xl.recalc.sheet import Sheet
-from srel_xl.recalc.values import DAYS_FROM_1900_TO_1904
+from srel_xl.xlsx.addresses import Area, cell_label
+from srel_xl.xlsx.book import Book, read_book
+from srel_xl.xlsx.package import Package
+from srel_xl.xlsx.patching import with_constants
+from srel_xl.xlsx.sheet import Sheet
+from srel_xl.xlsx.values import DAYS_FROM_1900_TO_1904
 
 
 class FromFile(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from srel_xl.core.errors import SrelError
 from srel_xl.files import FileError
-from srel_xl.formulas.cells import Cell, ExcelError
+from srel_xl.reading.cells import Cell, ExcelError
 
 
 class WorkbookError(FileError):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from srel_xl.recalc.addresses import parse_area, shifted, split_sheet
-from srel_xl.recalc.ours import catalogue, is_ours
+from srel_xl.recalc.lazy_catalogue import catalogue, is_ours
+from srel_xl.xlsx.addresses import parse_area, shifted, split_sheet
 
 _ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
 _TEXT = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'(?=!)""")

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
-from srel_xl.recalc.addresses import LAST_ROW
 from srel_xl.templates import charts, look
 from srel_xl.templates.look import Style
 from srel_xl.templates.rules import Rule
+from srel_xl.xlsx.addresses import LAST_ROW
 
 MOST_ROWS = 2000
 CHART_POINTS = 200

@@ -16,8 +16,8 @@ from support import NTDS, cells, holds, named_data, reference_rows
 
 from srel_xl.addin import vba
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ERRORS_BY_TEXT, ExcelError, to_grid
 from srel_xl.formulas.function import Function, Outcome
+from srel_xl.reading.cells import ERRORS_BY_TEXT, ExcelError, to_grid
 from srel_xl.recalc import evaluate
 
 OMITTED = -2147352572

@@ -9,7 +9,7 @@ from support import NTDS, cells
 
 from srel_xl import MODELS
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.reading.cells import ExcelError
 
 NUMBERS = [0, 1, 2, 3, 5, 10, 0.5, 0.05, 0.9, 250, 400, -1, 1e-300, 1e300, 1e15, 45000]
 ODD = [None, "", " ", "x", "7", True, ExcelError.NA, math.nan, math.inf, datetime.date(2024, 1, 2), "=1", [[]]]

@@ -9,7 +9,7 @@ import pytest
 from support import cells, refusal, value
 
 from srel_xl.datasets import NTDS_GAPS
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.reading.cells import ExcelError
 
 GAPS = list(NTDS_GAPS)
 TIMES = list(itertools.accumulate(GAPS))

@@ -6,8 +6,8 @@ import pytest
 
 from srel_xl.core.errors import DomainError
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ErrorInInput, ExcelError
 from srel_xl.formulas.function import Example, declare, one
+from srel_xl.reading.cells import ErrorInInput, ExcelError
 
 
 def _number(cell):

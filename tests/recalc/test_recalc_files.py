@@ -67,7 +67,7 @@ def test_bad_paths(tmp_path):
 
 @pytest.mark.parametrize("limit", ["package.MOST_UNPACKED_BYTES", "book.MOST_CELLS"])
 def test_limits(monkeypatch, limit):
-    monkeypatch.setattr(f"srel_xl.recalc.{limit}", 2)
+    monkeypatch.setattr(f"srel_xl.xlsx.{limit}", 2)
     with pytest.raises(WorkbookError, match="split it"):
         recalculate_bytes(GOOD)
 

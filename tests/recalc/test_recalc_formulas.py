@@ -5,7 +5,7 @@ from recalc_support import SHEET, build, edited, fresh, parts, shown, zipped
 
 from srel_xl.core.errors import SrelError
 from srel_xl.formulas.catalogue import CATALOGUE
-from srel_xl.formulas.cells import ExcelError
+from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc import evaluate, read_values, recalculate_bytes
 from srel_xl.recalc.builtins.agreeing import AGREEING
 

@@ -6,7 +6,7 @@ from support import excel_saved_workbooks
 
 from srel_xl.recalc import freeze
 from srel_xl.recalc.freezing import without_calculation_chain
-from srel_xl.recalc.package import Package
+from srel_xl.xlsx.package import Package
 
 
 def test_our_formulas_become_values_and_the_others_stay_live():

@@ -9,7 +9,7 @@ from recalc_support import SHEET, build, edited, parts, shown
 from support import excel_saved_workbooks, saved
 
 from srel_xl.recalc import recalculate_bytes
-from srel_xl.recalc.dependants import _Spans
+from srel_xl.recalc.planning.dependants import _Spans
 
 WRONG = -99  # a saved value that only recomputing would change
 

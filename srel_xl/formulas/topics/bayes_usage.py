@@ -5,7 +5,6 @@ from typing import Annotated
 from srel_xl.core.arrays import Floats
 from srel_xl.core.classic import usage
 from srel_xl.core.classic.bayes import Posterior
-from srel_xl.formulas.cells import Grid, is_blank
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (
     count,
@@ -18,6 +17,7 @@ from srel_xl.formulas.readers import (
     probability,
     read_named,
 )
+from srel_xl.reading.cells import Grid, is_blank
 
 TOPIC = Topic("Bayes and usage")
 

@@ -8,7 +8,6 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.classic import before_testing
 from srel_xl.core.growth.criteria import Method
-from srel_xl.formulas.cells import Grid, is_blank
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (
     count,
@@ -22,6 +21,7 @@ from srel_xl.formulas.readers import (
     positive,
     positive_count,
 )
+from srel_xl.reading.cells import Grid, is_blank
 
 TOPIC = Topic("Early life cycle")
 

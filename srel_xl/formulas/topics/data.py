@@ -5,7 +5,6 @@ from typing import Annotated
 from srel_xl.core import record_forms
 from srel_xl.core.arrays import Table
 from srel_xl.core.errors import SrelError
-from srel_xl.formulas.cells import Cell
 from srel_xl.formulas.failure_range import (
     KIND_HELP,
     TEST_END_HELP,
@@ -19,6 +18,7 @@ from srel_xl.formulas.failure_range import (
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one
 from srel_xl.formulas.readers import one_of, positive, read_named, word
+from srel_xl.reading.cells import Cell
 
 TOPIC = Topic("Data")
 

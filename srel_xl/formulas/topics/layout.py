@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.formulas.cells import ErrorInInput, ExcelError, Grid
 from srel_xl.formulas.function import MOST_RESULT_CELLS, Topic, one, whole
 from srel_xl.formulas.readers import positive_count
+from srel_xl.reading.cells import ErrorInInput, ExcelError, Grid
 
 TOPIC = Topic("Layout")
 

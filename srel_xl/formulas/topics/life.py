@@ -6,7 +6,6 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats
 from srel_xl.core.classic import lifetimes
-from srel_xl.formulas.cells import Cell, Grid, is_blank
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (
     line,
@@ -19,6 +18,7 @@ from srel_xl.formulas.readers import (
     positive,
     word,
 )
+from srel_xl.reading.cells import Cell, Grid, is_blank
 
 TOPIC = Topic("Single failure")
 

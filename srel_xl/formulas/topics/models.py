@@ -9,12 +9,12 @@ from srel_xl.core.evidence import comparison
 from srel_xl.core.growth.fitting import from_parameters
 from srel_xl.core.growth.models import MODELS, model_named
 from srel_xl.core.growth.models.phase import two_phase_class
-from srel_xl.formulas.cells import Grid, is_blank
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, cached_fit, table_or_item
 from srel_xl.formulas.function import Topic, one, whole
 from srel_xl.formulas.readers import count, non_negative, number, numbers_in, word
 from srel_xl.formulas.topics.fits import Item, Method, read_options
+from srel_xl.reading.cells import Grid, is_blank
 
 TOPIC = Topic("Models")
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import formualizer
 
-from srel_xl.recalc.book import Book
 from srel_xl.recalc.builtins.agreeing import OVERRIDES
 from srel_xl.recalc.builtins.coercion import Override
 from srel_xl.recalc.builtins.dispatch import Dispatcher
 from srel_xl.recalc.builtins.lookups import checked_address
+from srel_xl.xlsx.book import Book
 
 
 def install(

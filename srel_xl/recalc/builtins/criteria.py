@@ -5,7 +5,7 @@ import operator
 import re
 from collections.abc import Callable
 
-from srel_xl.formulas.cells import ERRORS_BY_TEXT
+from srel_xl.reading.cells import ERRORS_BY_TEXT
 from srel_xl.recalc.builtins.coercion import (
     VALUE,
     DoubtError,

@@ -7,10 +7,10 @@ from typing import Any
 
 import formualizer
 
-from srel_xl.recalc.addresses import Area
 from srel_xl.recalc.builtins import coercion
 from srel_xl.recalc.builtins.coercion import DIV0, NA, NUM, VALUE, DoubtError, Override, ResultError, Rows, Value
 from srel_xl.recalc.calls import OMITTED
+from srel_xl.xlsx.addresses import Area
 
 _CONVERSIONS: dict[str, Callable[[Value], Value]] = {
     "n": coercion.to_number,

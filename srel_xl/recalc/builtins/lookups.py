@@ -2,8 +2,6 @@
 
 import re
 
-from srel_xl.recalc.addresses import parse_area, split_sheet
-from srel_xl.recalc.book import Book
 from srel_xl.recalc.builtins.coercion import (
     NA,
     REF,
@@ -22,6 +20,8 @@ from srel_xl.recalc.builtins.coercion import (
 from srel_xl.recalc.builtins.logic import order, text_order
 from srel_xl.recalc.builtins.text import wildcards
 from srel_xl.recalc.calls import OMITTED
+from srel_xl.xlsx.addresses import parse_area, split_sheet
+from srel_xl.xlsx.book import Book
 
 
 def _comparable(key: Value, cell: Value) -> bool:

@@ -5,13 +5,13 @@ import weakref
 from collections.abc import Callable
 from typing import NamedTuple
 
-from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, quoted, split_sheet
 from srel_xl.recalc.builtins.agreeing import KINDS, OVERRIDES
 from srel_xl.recalc.builtins.coercion import kind_at, may_be_formatted_number, read_number
 from srel_xl.recalc.builtins.dispatch import doubt_message
 from srel_xl.recalc.calls import OMITTED
-from srel_xl.recalc.sheet import FormulaCell, Sheet
 from srel_xl.recalc.spills import Layout
+from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, quoted, split_sheet
+from srel_xl.xlsx.sheet import FormulaCell, Sheet
 
 COMPARISONS = {"=": "EQ", "<>": "NE", "<": "LT", "<=": "LE", ">": "GT", ">=": "GE"}
 

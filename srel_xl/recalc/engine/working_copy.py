@@ -8,17 +8,17 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence, Set
 
-from srel_xl.formulas.cells import ExcelError
-from srel_xl.recalc.addresses import Area, quoted
-from srel_xl.recalc.arrays import ArrayFormula, Arrays
-from srel_xl.recalc.book import SHEET_NAMESPACE, Book
+from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc.calls import engine_name
-from srel_xl.recalc.copies import Formula
+from srel_xl.recalc.engine.arrays import ArrayFormula, Arrays
+from srel_xl.recalc.engine.rewrite_cache import ShapeCache
 from srel_xl.recalc.report import FormulaError
-from srel_xl.recalc.shapes import ShapeCache
-from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, has_formula, splice
 from srel_xl.recalc.spills import Anchor, Layout
-from srel_xl.recalc.values import constant_xml, to_xml
+from srel_xl.xlsx.addresses import Area, quoted
+from srel_xl.xlsx.book import SHEET_NAMESPACE, Book
+from srel_xl.xlsx.formula_copies import Formula
+from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, has_formula, splice
+from srel_xl.xlsx.values import constant_xml, to_xml
 
 SCRATCH_SHEET = "srel scratch 7c1f"
 

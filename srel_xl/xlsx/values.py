@@ -4,8 +4,8 @@ import datetime
 import functools
 import re
 
-from srel_xl.formulas.cells import ERRORS_BY_TEXT, Cell, ExcelError, date_serial
-from srel_xl.recalc.package import Element
+from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, ExcelError, date_serial
+from srel_xl.xlsx.package import Element
 
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _ENTITY = re.compile(r"&(?:#x(\w+)|#(\d+)|(\w+));")

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from srel_xl.recalc.addresses import Area, parse_area, split_sheet
-from srel_xl.recalc.package import CONTENT_TYPES, NOT_A_WORKBOOK, Package
 from srel_xl.recalc.report import WorkbookError, damaged
-from srel_xl.recalc.sheet import Sheet
-from srel_xl.recalc.tables import Table, read_table
-from srel_xl.recalc.values import rich_text
+from srel_xl.xlsx.addresses import Area, parse_area, split_sheet
+from srel_xl.xlsx.package import CONTENT_TYPES, NOT_A_WORKBOOK, Package
+from srel_xl.xlsx.sheet import Sheet
+from srel_xl.xlsx.tables import Table, read_table
+from srel_xl.xlsx.values import rich_text
 
 MOST_CELLS = 10_000_000
 SHEET_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"

@@ -3,12 +3,12 @@
 import functools
 from collections.abc import Callable, Sequence
 
-from srel_xl.recalc.addresses import Area
-from srel_xl.recalc.book import Book
-from srel_xl.recalc.copies import Formula
-from srel_xl.recalc.dependants import Dependants, Place
-from srel_xl.recalc.references import EVER_CHANGING, READ_ANYWHERE, Reading, is_foreign, read_formula
+from srel_xl.recalc.planning.dependants import Dependants, Place
+from srel_xl.recalc.planning.references import EVER_CHANGING, READ_ANYWHERE, Reading, is_foreign, read_formula
 from srel_xl.recalc.spills import Anchor, Layout
+from srel_xl.xlsx.addresses import Area
+from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.formula_copies import Formula
 
 
 class Plan:

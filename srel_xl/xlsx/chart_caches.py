@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from lxml import etree
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid, transposed
-from srel_xl.recalc.package import Element, serialize, sibling_tag
-from srel_xl.recalc.values import escape_controls, number_text
+from srel_xl.reading.cells import Cell, ExcelError, Grid, transposed
+from srel_xl.xlsx.package import Element, serialize, sibling_tag
+from srel_xl.xlsx.values import escape_controls, number_text
 
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
 

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from srel_xl.recalc.addresses import Area, column_letters, parse_area, quoted
-from srel_xl.recalc.package import Element
 from srel_xl.recalc.report import damaged
-from srel_xl.recalc.values import unescape_controls
+from srel_xl.xlsx.addresses import Area, column_letters, parse_area, quoted
+from srel_xl.xlsx.package import Element
+from srel_xl.xlsx.values import unescape_controls
 
 # An apostrophe escapes the next character of a column's name.
 _ITEM = re.compile(r"\[((?:'.|[^'\[\]])*)\]")

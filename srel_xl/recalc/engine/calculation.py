@@ -9,19 +9,19 @@ from typing import Any
 
 import formualizer
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid, Outcome
+from srel_xl.reading.cells import Cell, ExcelError, Grid, Outcome
 from srel_xl.recalc import builtins
-from srel_xl.recalc.addresses import Area
-from srel_xl.recalc.arrays import ArrayFormula
-from srel_xl.recalc.book import Book
 from srel_xl.recalc.calls import Calls, first_error, from_engine, grid_from_engine, to_engine
-from srel_xl.recalc.findings import Findings
-from srel_xl.recalc.plan import Plan
+from srel_xl.recalc.engine.arrays import ArrayFormula
+from srel_xl.recalc.engine.findings import Findings
+from srel_xl.recalc.engine.rewriting import Place, Rewriter
+from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET, WorkingCopy
+from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.report import FormulaError, WorkbookError
-from srel_xl.recalc.rewriting import Place, Rewriter
-from srel_xl.recalc.sheet import FormulaCell, Sheet
 from srel_xl.recalc.spills import MOST_SPILL_CELLS, Anchor, Layout, lay_out
-from srel_xl.recalc.working_copy import SCRATCH_SHEET, WorkingCopy
+from srel_xl.xlsx.addresses import Area
+from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.sheet import FormulaCell, Sheet
 
 _SPARE_PASSES = 3
 _NO_RESULT = {

@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeAlias
 
 from lxml import etree
 
-from srel_xl.formulas.cells import Cell, Grid
-from srel_xl.recalc import values
-from srel_xl.recalc.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
-from srel_xl.recalc.copies import Formula
-from srel_xl.recalc.package import parse_xml, serialize
+from srel_xl.reading.cells import Cell, Grid
 from srel_xl.recalc.report import damaged
+from srel_xl.xlsx import values
+from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
+from srel_xl.xlsx.formula_copies import Formula
+from srel_xl.xlsx.package import parse_xml, serialize
 
 CellXml: TypeAlias = re.Match[bytes]
 Edit: TypeAlias = tuple[int, int, bytes]

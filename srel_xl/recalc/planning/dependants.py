@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
-from srel_xl.recalc.addresses import Area
-from srel_xl.recalc.book import Book
-from srel_xl.recalc.copies import Formula
-from srel_xl.recalc.references import Reading
+from srel_xl.recalc.planning.references import Reading
 from srel_xl.recalc.spills import Anchor, Layout
+from srel_xl.xlsx.addresses import Area
+from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.formula_copies import Formula
 
 Place: TypeAlias = tuple[str, Area]
 """The key of a sheet, and cells on it."""

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeAlias
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.recalc.addresses import Area, a1, parse_area
-from srel_xl.recalc.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
-from srel_xl.recalc.values import encode, encode_constant, number_text
+from srel_xl.reading.cells import Cell, ExcelError, Grid
+from srel_xl.xlsx.addresses import Area, a1, parse_area
+from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
+from srel_xl.xlsx.values import encode, encode_constant, number_text
 
 # `vm` ties a cell to a rich value, such as the details of a #SPILL! error.
 _VALUE_ATTRIBUTES = re.compile(rb'\s(?:t|vm)\s*=\s*"[^"]*"')

@@ -12,11 +12,11 @@ from typing import Any
 
 import formualizer
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.recalc.addresses import Area
+from srel_xl.reading.cells import Cell, ExcelError, Grid
 from srel_xl.recalc.calls import grid_from_engine, to_engine
-from srel_xl.recalc.sheet import FormulaCell
 from srel_xl.recalc.spills import MOST_SPILL_CELLS
+from srel_xl.xlsx.addresses import Area
+from srel_xl.xlsx.sheet import FormulaCell
 
 
 @dataclass

@@ -11,7 +11,7 @@ import formualizer
 
 from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.syntax import moved
-from srel_xl.recalc.values import from_xml
+from srel_xl.xlsx.values import from_xml
 
 _RELATIVE_ROW = re.compile(rb"((?<![\w.$])\$?[A-Z]{1,3})([1-9]\d{0,6})(?![\w.(!\[])")
 

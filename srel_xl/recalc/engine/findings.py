@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
 
-from srel_xl.formulas.cells import Cell, ExcelError, Grid
-from srel_xl.recalc.addresses import Area, cell_label
+from srel_xl.reading.cells import Cell, ExcelError, Grid
 from srel_xl.recalc.calls import Failure, root_causes
-from srel_xl.recalc.dependants import Dependants
+from srel_xl.recalc.planning.dependants import Dependants
 from srel_xl.recalc.report import CellError, CellWarning, StaleCell
-from srel_xl.recalc.sheet import FormulaCell, Sheet
 from srel_xl.recalc.spills import Anchor
+from srel_xl.xlsx.addresses import Area, cell_label
+from srel_xl.xlsx.sheet import FormulaCell, Sheet
 
 # A fit's last digits differ from one processor to the next, which does not make it stale.
 STALE_BEYOND = 1e-6

@@ -1,0 +1,1 @@
+"""A throw-away copy of the workbook, rewritten for formualizer and evaluated there."""

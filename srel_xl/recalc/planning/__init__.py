@@ -1,0 +1,1 @@
+"""Which formulas to recompute, from what each one reads."""

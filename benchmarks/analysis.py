@@ -12,7 +12,7 @@ from peers import prepare_surpyval, report, seconds
 
 from srel_xl.formulas.fit_range import forget_fits
 from srel_xl.recalc import recalculate_bytes
-from srel_xl.templates.analysis import Contents, build
+from srel_xl.templates.books.analysis import Contents, build
 
 SREL = Path(sys.executable).with_name("srel")
 PEER_MODELS = ("go", "delayed_s", "inflection_s", "musa_okumoto", "jm")

@@ -96,7 +96,7 @@ def analyze(
         click.echo()
     if output or html:
         from srel_xl.recalc import recalculate_bytes
-        from srel_xl.templates.analysis import Contents, build
+        from srel_xl.templates.books.analysis import Contents, build
 
         contents = Contents(imported.data, unit, file.name, imported.notes, horizon, target)
         if html:

@@ -17,9 +17,9 @@ from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.decisions.verdict import figure, verdict
 from srel_xl.core.evidence.trend import critical_value, laplace_factors
 from srel_xl.core.growth.models import MODELS
-from srel_xl.templates import look
-from srel_xl.templates.analysis import BACKTESTED, Contents
-from srel_xl.templates.page import CHART_POINTS
+from srel_xl.templates.books.analysis import BACKTESTED, Contents
+from srel_xl.templates.kit import look
+from srel_xl.templates.kit.page import CHART_POINTS
 from srel_xl.version import __version__
 
 _DASHES = ("-", "--", "-.", ":", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (1, 1)))

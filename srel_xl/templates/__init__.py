@@ -4,9 +4,9 @@ import importlib
 
 from srel_xl.core.errors import DataError
 from srel_xl.recalc import read_values, recalculate_bytes
-from srel_xl.templates.page import FINDINGS
+from srel_xl.templates.kit.page import FINDINGS
 
-# Each is a module here, with a function `build` that returns a `Book`.
+# Each is a module in books, with a function `build` that returns a `Book`.
 TEMPLATES = {
     "analysis": "The whole analysis of your own failure times or counts",
     "ntds": "Trend, four growth models and phases, on the Naval Tactical Data System's failures",
@@ -25,7 +25,7 @@ TEMPLATES = {
 def build(name: str) -> bytes:
     if name not in TEMPLATES:
         raise DataError(f'there is no template "{name}": choose from {", ".join(TEMPLATES)}')
-    book = importlib.import_module(f"{__name__}.{name}").build()
+    book = importlib.import_module(f"{__name__}.books.{name}").build()
     return book.close() if book.uncomputed else recalculate_bytes(book.close())[0]
 
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
-from srel_xl.templates import charts, look
-from srel_xl.templates.look import Style
-from srel_xl.templates.rules import Rule
+from srel_xl.templates.kit import charts, look
+from srel_xl.templates.kit.look import Style
+from srel_xl.templates.kit.rules import Rule
 from srel_xl.xlsx.addresses import LAST_ROW
 
 MOST_ROWS = 2000

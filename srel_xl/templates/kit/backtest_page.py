@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from srel_xl.templates import look, parts
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import Book, Page
-from srel_xl.templates.parts import DATA
-from srel_xl.templates.wording import finding, percent
+from srel_xl.templates.kit import look, parts
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import Book, Page
+from srel_xl.templates.kit.parts import DATA
+from srel_xl.templates.kit.wording import finding, percent
 
 _CUTS = 10
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, MOST_ROWS, Book, Page
-from srel_xl.templates.wording import finding, percent, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
+from srel_xl.templates.kit.wording import finding, percent, rounded
 
 
 def build() -> Book:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from srel_xl import datasets
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.ntds_phases import phases_page, system_14c_page
-from srel_xl.templates.page import FINDINGS, MOST_ROWS, Book, Page
-from srel_xl.templates.parts import DATA, MEND_THE_DATA, TIME_AXIS, FitBlock, with_unit
-from srel_xl.templates.trend_page import TREND_SENTENCE, trend_page
-from srel_xl.templates.wording import finding, fixed, rounded
+from srel_xl.templates.books.ntds_phases import phases_page, system_14c_page
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
+from srel_xl.templates.kit.parts import DATA, MEND_THE_DATA, TIME_AXIS, FitBlock, with_unit
+from srel_xl.templates.kit.trend_page import TREND_SENTENCE, trend_page
+from srel_xl.templates.kit.wording import finding, fixed, rounded
 
 MODELS = ("go", "delayed_s", "loglogistic", "jm")
 LATER_ROWS = 25

@@ -1,10 +1,10 @@
 """The sheets that compare projects with one another: rank correlation and regression."""
 
 from srel_xl import datasets
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import MOST_ROWS, Page
-from srel_xl.templates.wording import finding, fixed, percent
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import MOST_ROWS, Page
+from srel_xl.templates.kit.wording import finding, fixed, percent
 
 # Kan (2002), on 65 components of the IBM AS/400: each phase's correlation with field defects, and its significance.
 _AS400 = (

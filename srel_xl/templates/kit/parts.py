@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from srel_xl.core.growth.models import MODELS
-from srel_xl.templates import look, rules
-from srel_xl.templates.charts import Axis, Series
-from srel_xl.templates.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page
-from srel_xl.templates.wording import sentence
+from srel_xl.templates.kit import look, rules
+from srel_xl.templates.kit.charts import Axis, Series
+from srel_xl.templates.kit.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page
+from srel_xl.templates.kit.wording import sentence
 
 DATA = "Failure_data,Kind"
 """The first two arguments of most functions, by the names that `data_page` defines."""

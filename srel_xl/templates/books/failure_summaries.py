@@ -1,9 +1,9 @@
 """The smaller sheets of the failure records template. Each has inputs of its own."""
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import MOST_ROWS, Book, Page
-from srel_xl.templates.wording import finding, fixed, percent, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import MOST_ROWS, Book, Page
+from srel_xl.templates.kit.wording import finding, fixed, percent, rounded
 
 _DISTRIBUTIONS = {
     "One period": (0.05, 0.12, 0.25, 0.28, 0.15, 0.11, 0.04),

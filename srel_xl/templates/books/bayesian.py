@@ -1,11 +1,11 @@
 """Bayesian reliability: a gamma prior on the intensity, and the Littlewood-Verrall model."""
 
 from srel_xl import datasets
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book, Cells, Page
-from srel_xl.templates.parts import TIME_AXIS, with_unit
-from srel_xl.templates.wording import finding, percent, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book, Cells, Page
+from srel_xl.templates.kit.parts import TIME_AXIS, with_unit
+from srel_xl.templates.kit.wording import finding, percent, rounded
 
 _BELIEF = "Prior_shape,Prior_time,Failures_seen"
 _ITEMS = {"mean": "Mean", "median": "Median", "lower": "Lower bound, 95%", "upper": "Upper bound, 95%"}

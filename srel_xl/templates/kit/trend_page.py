@@ -1,10 +1,10 @@
 """The sheet of the Laplace test."""
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import Page
-from srel_xl.templates.parts import DATA, MEND_THE_DATA
-from srel_xl.templates.wording import finding, fixed, percent
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import Page
+from srel_xl.templates.kit.parts import DATA, MEND_THE_DATA
+from srel_xl.templates.kit.wording import finding, fixed, percent
 
 _VERDICT = (
     'IF(Trend="growth","Reliability is growing",IF(Trend="decay","Reliability is getting worse",'

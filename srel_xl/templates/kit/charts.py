@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from srel_xl.templates import look
+from srel_xl.templates.kit import look
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from srel_xl import datasets
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import MOST_ROWS, Page
-from srel_xl.templates.parts import DATA, TIME_AXIS, FitBlock
-from srel_xl.templates.wording import finding, fixed
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import MOST_ROWS, Page
+from srel_xl.templates.kit.parts import DATA, TIME_AXIS, FitBlock
+from srel_xl.templates.kit.wording import finding, fixed
 
 
 def phases_page(page: Page, workings: Page, corner: str, observed: Series) -> list[FitBlock]:

@@ -1,9 +1,9 @@
 """Error seeding and independent testing, with exact intervals."""
 
-from srel_xl.templates import look, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book, Page
-from srel_xl.templates.wording import finding, fixed, percent
+from srel_xl.templates.kit import look, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book, Page
+from srel_xl.templates.kit.wording import finding, fixed, percent
 
 _ITEMS = {
     "total": "Faults in all",

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book, Cells, Page
-from srel_xl.templates.parts import with_unit
-from srel_xl.templates.wording import finding, fixed, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book, Cells, Page
+from srel_xl.templates.kit.parts import with_unit
+from srel_xl.templates.kit.wording import finding, fixed, rounded
 
 # Each model's title, its first arguments, its last, and the figures that the lectures print for objectives 10 and 1.
 _MODELS = (

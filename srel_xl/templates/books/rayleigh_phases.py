@@ -1,11 +1,11 @@
 """The Rayleigh model over a project's phases (Kan 2002), and Putnam's curve over its months."""
 
 from srel_xl import datasets
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book, Page
-from srel_xl.templates.static_models import correlation_page, regression_page
-from srel_xl.templates.wording import finding, fixed, percent, rounded
+from srel_xl.templates.books.static_models import correlation_page, regression_page
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book, Page
+from srel_xl.templates.kit.wording import finding, fixed, percent, rounded
 
 _PHASES = ("High-level design", "Low-level design", "Code", "Unit test", "Integration test", "System test")
 _KAN_RATES = (9.2, 11.9, 16.7, 5.1, 4.2, 2.4)

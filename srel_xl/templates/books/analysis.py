@@ -9,13 +9,13 @@ from srel_xl.core.decisions import analysis
 from srel_xl.core.decisions.backtest import FORECAST
 from srel_xl.core.decisions.verdict import UNNAMED_UNIT
 from srel_xl.core.growth.models import MODELS
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, MOST_ROWS, Book, Cells, Page, Text
-from srel_xl.templates.parts import DATA, TIME_AXIS, with_unit
-from srel_xl.templates.trend_page import trend_page
-from srel_xl.templates.wording import finding, fixed, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.backtest_page import fill_backtest_page, new_backtest_page
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Cells, Page, Text
+from srel_xl.templates.kit.parts import DATA, TIME_AXIS, with_unit
+from srel_xl.templates.kit.trend_page import trend_page
+from srel_xl.templates.kit.wording import finding, fixed, rounded
 
 BACKTESTED = {FORECAST: "Our forecast"} | {model: MODELS[model].title for model in analysis.MODELS[:3]}
 _SPARE_ROWS = 200

@@ -1,11 +1,11 @@
 """The ways to record failures, and what can be read straight off them."""
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.failure_summaries import distributions_page, mean_value_page, profile_page, severity_page
-from srel_xl.templates.page import FINDINGS, MOST_ROWS, Book, Page
-from srel_xl.templates.parts import DATA, MEND_THE_DATA, TIME_AXIS, with_unit
-from srel_xl.templates.wording import finding, fixed, rounded
+from srel_xl.templates.books.failure_summaries import distributions_page, mean_value_page, profile_page, severity_page
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
+from srel_xl.templates.kit.parts import DATA, MEND_THE_DATA, TIME_AXIS, with_unit
+from srel_xl.templates.kit.wording import finding, fixed, rounded
 
 _LECTURE_TIMES = (11, 17, 22, 39, 51, 66, 78, 93, 123, 145, 167, 196, 234, 265, 293, 303, 335, 389)
 # One record in both forms, from Far's lectures.

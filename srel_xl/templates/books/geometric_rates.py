@@ -2,12 +2,12 @@
 
 from srel_xl import datasets
 from srel_xl.core.growth.models import MODELS
-from srel_xl.templates import look, parts
-from srel_xl.templates.backtest_page import fill_backtest_page, new_backtest_page
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book
-from srel_xl.templates.parts import TIME_AXIS
-from srel_xl.templates.wording import finding, fixed, percent
+from srel_xl.templates.kit import look, parts
+from srel_xl.templates.kit.backtest_page import fill_backtest_page, new_backtest_page
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book
+from srel_xl.templates.kit.parts import TIME_AXIS
+from srel_xl.templates.kit.wording import finding, fixed, percent
 
 _RIVALS = ("wagner", "musa_basic", "musa_okumoto", "lv", "go")
 _FAULTS_DRAWN = 60

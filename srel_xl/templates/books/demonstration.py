@@ -1,10 +1,10 @@
 """Musa's reliability demonstration chart."""
 
-from srel_xl.templates import look, parts, rules
-from srel_xl.templates.charts import Axis, Chart, Series
-from srel_xl.templates.page import FINDINGS, Book
-from srel_xl.templates.parts import DATA, with_unit
-from srel_xl.templates.wording import finding, percent, rounded
+from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.page import FINDINGS, Book
+from srel_xl.templates.kit.parts import DATA, with_unit
+from srel_xl.templates.kit.wording import finding, percent, rounded
 
 _MADE_UP_TIMES = (40, 95, 260, 310, 520, 700)
 _RISKS = "Discrimination,Consumer_risk,Supplier_risk"

@@ -42,8 +42,8 @@ _TOPICS = (
     evidence,
     deciding,
     layout,
-    about,
 )
+_FUNCTIONS = [function for module in _TOPICS for function in module.TOPIC.functions]
 CATALOGUE: Mapping[str, Function] = MappingProxyType(
-    {function.name: function for module in _TOPICS for function in module.TOPIC.functions}
+    {function.name: function for function in _FUNCTIONS + about.topic(_FUNCTIONS).functions}
 )

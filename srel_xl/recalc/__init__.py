@@ -7,7 +7,8 @@ are then patched into the original package.
 from srel_xl.recalc.api import evaluate, read_values, recalculate_bytes
 from srel_xl.recalc.batch import Job, Options, Result, recalculate, recalculate_files
 from srel_xl.recalc.freezing import freeze
-from srel_xl.recalc.report import CellError, CellWarning, FormulaError, Report, WorkbookError
+from srel_xl.recalc.report import CellError, CellWarning, Report
+from srel_xl.xlsx.errors import FormulaError, WorkbookError
 
 __all__ = [
     "CellError",

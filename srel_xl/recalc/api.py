@@ -13,10 +13,11 @@ from srel_xl.recalc.engine.findings import stale_cells
 from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET
 from srel_xl.recalc.inputs import Inputs, Rows, with_inputs
 from srel_xl.recalc.planning.plan import Plan
-from srel_xl.recalc.report import CellWarning, FormulaError, Report, StaleCell, WorkbookError
+from srel_xl.recalc.report import CellWarning, Report, StaleCell
 from srel_xl.xlsx.addresses import Area, quoted
 from srel_xl.xlsx.book import MOST_CELLS, Book, blank_book, read_book
 from srel_xl.xlsx.chart_caches import patch_chart, references_in
+from srel_xl.xlsx.errors import FormulaError, WorkbookError
 from srel_xl.xlsx.package import Element, Package
 from srel_xl.xlsx.patching import Patch
 from srel_xl.xlsx.sheet import Sheet

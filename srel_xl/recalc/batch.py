@@ -14,7 +14,8 @@ from srel_xl.reading.cells import Grid
 from srel_xl.recalc.api import read_values, recalculate_bytes
 from srel_xl.recalc.freezing import freeze
 from srel_xl.recalc.inputs import Inputs
-from srel_xl.recalc.report import Report, WorkbookError
+from srel_xl.recalc.report import Report
+from srel_xl.xlsx.errors import WorkbookError
 from srel_xl.xlsx.package import MOST_UNPACKED_BYTES
 
 DEFAULT_TIMEOUT = 600.0

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from srel_xl.reading.cells import Cell, Grid, to_cell, transposed
 from srel_xl.recalc.planning.dependants import Place
-from srel_xl.recalc.report import WorkbookError
 from srel_xl.xlsx.addresses import Area, cell_label
 from srel_xl.xlsx.book import Book, read_book
+from srel_xl.xlsx.errors import WorkbookError
 from srel_xl.xlsx.package import Package
 from srel_xl.xlsx.patching import with_constants
 from srel_xl.xlsx.sheet import Sheet

@@ -11,9 +11,3 @@ def catalogue() -> Mapping[str, "Function"]:
     from srel_xl.formulas.catalogue import CATALOGUE
 
     return CATALOGUE
-
-
-def is_ours(name: str) -> bool:
-    from srel_xl.recalc.builtins.agreeing import AGREEING  # at the top, this would be a circular import
-
-    return name not in AGREEING and name in catalogue()

@@ -1,19 +1,9 @@
-"""What a recalculation has to say: errors and warnings by cell, or a refusal."""
+"""What a recalculation has to say: errors and warnings by cell."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from srel_xl.core.errors import SrelError
-from srel_xl.files import FileError
 from srel_xl.reading.cells import Cell, ExcelError
-
-
-class WorkbookError(FileError):
-    """A workbook that cannot be read or written."""
-
-
-class FormulaError(SrelError):
-    """A formula that cannot be computed: bad syntax, an unknown function or a link to another file."""
 
 
 class CellError(NamedTuple):
@@ -42,8 +32,3 @@ class Report:
     """The other formulas that hold an error, bar those that ask for one with NA()."""
     stale: list[StaleCell] = field(default_factory=list)
     """Filled only when asked for."""
-
-
-def damaged(detail: str) -> WorkbookError:
-    detail = " ".join(detail.split())
-    return WorkbookError(f"the workbook is damaged ({detail}): restore a copy, or let Excel repair it")

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from srel_xl.recalc.report import WorkbookError
 from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area
 from srel_xl.xlsx.book import MOST_CELLS, Book
+from srel_xl.xlsx.errors import WorkbookError
 from srel_xl.xlsx.sheet import Sheet, has_formula
 
 MOST_SPILL_CELLS = 1_048_576

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from srel_xl.recalc.lazy_catalogue import catalogue, is_ours
-from srel_xl.xlsx.addresses import parse_area, shifted, split_sheet
+from srel_xl.recalc.builtins.agreeing import AGREEING
+from srel_xl.recalc.lazy_catalogue import catalogue
 
 _ADD_IN_PREFIX = re.compile(r"^(?:.*!)?(?:_XLUDF\.|_XLL\.|_XLFN\.|_XLWS\.)*")
 _TEXT = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'(?=!)""")
@@ -56,15 +56,8 @@ def nest_tokens(formula: str) -> list[Node]:
     return open_nodes[0].arguments[0]
 
 
-def moved(formula: str, down: int, across: int) -> str:
-    """The formula as it reads when copied to another cell."""
-    texts = []
-    for token in formualizer.tokenize(f"={formula}").tokens():
-        text, cells = token.value, split_sheet(token.value)[1]
-        if token.subtype == TokenSubType.Range and parse_area(cells):
-            text = text.removesuffix(cells) + shifted(cells, down, across)
-        texts.append(text)
-    return "".join(texts)
+def is_ours(name: str) -> bool:
+    return name not in AGREEING and name in catalogue()
 
 
 @functools.lru_cache(maxsize=1024)

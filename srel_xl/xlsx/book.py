@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from srel_xl.recalc.report import WorkbookError, damaged
 from srel_xl.xlsx.addresses import Area, parse_area, split_sheet
+from srel_xl.xlsx.errors import WorkbookError, damaged
 from srel_xl.xlsx.package import CONTENT_TYPES, NOT_A_WORKBOOK, Package
 from srel_xl.xlsx.sheet import Sheet
 from srel_xl.xlsx.tables import Table, read_table

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import formualizer
 
-from srel_xl.recalc.report import FormulaError
-from srel_xl.recalc.syntax import moved
+from srel_xl.xlsx.addresses import parse_area, shifted, split_sheet
+from srel_xl.xlsx.errors import FormulaError
 from srel_xl.xlsx.values import from_xml
 
 _RELATIVE_ROW = re.compile(rb"((?<![\w.$])\$?[A-Z]{1,3})([1-9]\d{0,6})(?![\w.(!\[])")
@@ -76,3 +76,14 @@ class Formula:
             return self.text_at(row, self.column) == from_xml(xml).removeprefix("=")
         except FormulaError:
             return False
+
+
+def moved(formula: str, down: int, across: int) -> str:
+    """The formula as it reads when copied to another cell."""
+    texts = []
+    for token in formualizer.tokenize(f"={formula}").tokens():
+        text, cells = token.value, split_sheet(token.value)[1]
+        if token.subtype == formualizer.TokenSubType.Range and parse_area(cells):
+            text = text.removesuffix(cells) + shifted(cells, down, across)
+        texts.append(text)
+    return "".join(texts)

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from srel_xl.recalc.report import WorkbookError, damaged
+from srel_xl.xlsx.errors import WorkbookError, damaged
 
 MOST_UNPACKED_BYTES = 512 << 20
 CONTENT_TYPES = "[Content_Types].xml"

@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeAlias
 from lxml import etree
 
 from srel_xl.reading.cells import Cell, Grid
-from srel_xl.recalc.report import damaged
 from srel_xl.xlsx import values
 from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
+from srel_xl.xlsx.errors import damaged
 from srel_xl.xlsx.formula_copies import Formula
 from srel_xl.xlsx.package import parse_xml, serialize
 

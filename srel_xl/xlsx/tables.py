@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from srel_xl.recalc.report import damaged
 from srel_xl.xlsx.addresses import Area, column_letters, parse_area, quoted
+from srel_xl.xlsx.errors import damaged
 from srel_xl.xlsx.package import Element
 from srel_xl.xlsx.values import unescape_controls
 

@@ -10,17 +10,17 @@ from typing import Any
 import formualizer
 
 from srel_xl.reading.cells import Cell, ExcelError, Grid, Outcome
-from srel_xl.recalc import builtins
+from srel_xl.recalc.builtins.registration import register_overrides
 from srel_xl.recalc.calls import Calls, first_error, from_engine, grid_from_engine, to_engine
 from srel_xl.recalc.engine.arrays import ArrayFormula
 from srel_xl.recalc.engine.findings import Findings
 from srel_xl.recalc.engine.rewriting import Place, Rewriter
 from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET, WorkingCopy
 from srel_xl.recalc.planning.plan import Plan
-from srel_xl.recalc.report import FormulaError, WorkbookError
 from srel_xl.recalc.spills import MOST_SPILL_CELLS, Anchor, Layout, lay_out
 from srel_xl.xlsx.addresses import Area
 from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.errors import FormulaError, WorkbookError
 from srel_xl.xlsx.sheet import FormulaCell, Sheet
 
 _SPARE_PASSES = 3
@@ -73,7 +73,7 @@ class Calculation:
             if self._copy.calls_us or self._will_probe:
                 self._calls.register(self._engine)
             arrays.install(self._engine, read)
-            builtins.install(self._engine, config, self._book, self._doubt)
+            register_overrides(self._engine, config, self._book, self._doubt)
             self._engine.register_function("SRELPROBE", self._capture)
             for area, grid in self._scratch.items():
                 cells = [[to_engine(cell) for cell in line] for line in grid]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from srel_xl.recalc.engine.rewriting import Place, Rewriter
-from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
 from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.errors import FormulaError
 
 _RELATIVE_ROW = re.compile(r"((?<![\w.$])\$?[A-Z]{1,3})([1-9]\d{0,5})(?![\w.(!\[])")
 # A shape is rewritten with these rows, which no match above can have, standing in for the real ones.

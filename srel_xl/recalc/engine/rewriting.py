@@ -9,12 +9,11 @@ from srel_xl.recalc.builtins.agreeing import AGREEING, KINDS
 from srel_xl.recalc.builtins.coercion import kind_at
 from srel_xl.recalc.builtins.routing import COMPARISONS, Piece, Router
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
-from srel_xl.recalc.lazy_catalogue import is_ours
-from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Layout
-from srel_xl.recalc.syntax import Node, function_name, is_built_in, nest_tokens
+from srel_xl.recalc.syntax import Node, function_name, is_built_in, is_ours, nest_tokens
 from srel_xl.xlsx.addresses import Area, parse_area, quoted, shifted, split_sheet
 from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.errors import FormulaError
 from srel_xl.xlsx.tables import Table
 
 _LONGEST_EXPANSION = 100_000

@@ -12,10 +12,10 @@ from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc.calls import engine_name
 from srel_xl.recalc.engine.arrays import ArrayFormula, Arrays
 from srel_xl.recalc.engine.rewrite_cache import ShapeCache
-from srel_xl.recalc.report import FormulaError
 from srel_xl.recalc.spills import Anchor, Layout
 from srel_xl.xlsx.addresses import Area, quoted
 from srel_xl.xlsx.book import SHEET_NAMESPACE, Book
+from srel_xl.xlsx.errors import FormulaError
 from srel_xl.xlsx.formula_copies import Formula
 from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, has_formula, splice
 from srel_xl.xlsx.values import constant_xml, to_xml

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from srel_xl.recalc.lazy_catalogue import is_ours
-from srel_xl.recalc.report import FormulaError
-from srel_xl.recalc.syntax import function_name, is_built_in
+from srel_xl.recalc.syntax import function_name, is_built_in, is_ours
 from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, column_number, parse_area, shifted, split_sheet
 from srel_xl.xlsx.book import Book
+from srel_xl.xlsx.errors import FormulaError
 from srel_xl.xlsx.formula_copies import Formula
 
 EVER_CHANGING = frozenset({"NOW", "TODAY", "RAND", "RANDBETWEEN", "RANDARRAY"})

@@ -12,6 +12,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.evidence.likelihood_profile import FIRST_STEP, End, Path, Profile, Quantity, Surface, Witness
+from srel_xl.core.evidence.ridge_tuning import has_ripples, may_soar
 from srel_xl.core.growth import waiting_times
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
@@ -197,7 +198,7 @@ class Bounds:
     def _witnesses_of_predictions(self, needed: bool = False) -> list[Witness]:
         """They take time, and most models need none: a prediction grows along a spur, so its ridge leads there."""
         model = self._fit.definition
-        if not (needed or model.has_ripples or model.may_soar):
+        if not (needed or has_ripples(model) or may_soar(model)):
             return []
         witnesses = self._witnesses(self._parameter_ends)
-        return witnesses if model.has_ripples else [Witness(point) for point, _ in witnesses]
+        return witnesses if has_ripples(model) else [Witness(point) for point, _ in witnesses]

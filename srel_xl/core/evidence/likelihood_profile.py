@@ -9,6 +9,7 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
+from srel_xl.core.evidence.ridge_tuning import broadcasts
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.model import Parameter
@@ -98,7 +99,7 @@ class Surface:
     def evaluate(self, points: Floats, quantity: Quantity) -> tuple[Floats, Floats]:
         """The log-likelihood and the quantity at each point."""
         model, history = self.fit.definition, self.fit.history
-        batches = [points.T[..., np.newaxis]] if model.broadcasts else points
+        batches = [points.T[..., np.newaxis]] if broadcasts(model) else points
         logliks, quantities = [], []
         for batch in batches:
             values = [coordinate.value(place) for coordinate, place in zip(self.coordinates, batch, strict=True)]

@@ -108,7 +108,6 @@ class ExponentialGapModel(Model):
     """Exponential gaps, whose hazard is a first value times a function of the share of the failures so far."""
 
     needs_times = True
-    may_soar = True
 
     @abstractmethod
     def axis(self) -> Axis: ...

@@ -78,12 +78,6 @@ class Model(ABC):
     has_own_unit: ClassVar[bool] = False
     has_bounds: ClassVar[bool] = True
     """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
-    has_ripples: ClassVar[bool] = False
-    """Whether few failures leave small peaks along the likelihood's ridges, so that every bound needs many starts."""
-    may_soar: ClassVar[bool] = False
-    """Whether its future rate can soar, or leap from 0, along a ridge that is too steep to follow."""
-    broadcasts: ClassVar[bool] = False
-    """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
     nests: ClassVar[tuple[str, ...]] = ()
     options: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
@@ -137,7 +131,6 @@ class Model(ABC):
 class ShapeModel(Model):
     """A Poisson process with m(t) = a·F(t), fitted by a search over the coordinates of F."""
 
-    broadcasts = True
     allows_time_zero: ClassVar[bool] = False
     """Whether the intensity at time 0 is finite and above 0 for all parameters."""
     tries: ClassVar[int] = 3

@@ -40,7 +40,6 @@ class InflectionS(ShapeModel):
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     nests = ("go",)
     allows_time_zero = True
-    may_soar = True
     tries = 4
 
     def curve(self, values: Sequence[float], history: History) -> Curve:

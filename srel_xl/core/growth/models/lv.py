@@ -52,7 +52,6 @@ class LittlewoodVerrall(Model):
     )
     finite = False
     needs_times = True
-    may_soar = True
     extras = ("last_failure",)
     power: ClassVar[int] = 1
 

@@ -48,7 +48,6 @@ class Wagner(Model):
     )
     finite = False
     has_own_unit = True
-    has_ripples = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         p1, d = values

@@ -40,7 +40,6 @@ MOVED = {
     "core.search": "core.growth.search",
     "core.shapes": "core.growth.shapes",
     "core.systems": "core.classic.systems",
-    "core.trend": "core.evidence.trend",
     "core.usage": "core.classic.usage",
     "core.verdict": "core.decisions.verdict",
     "formulas.cells": "reading.cells",

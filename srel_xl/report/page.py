@@ -15,8 +15,8 @@ from srel_xl.core.decisions.analysis import FORECAST_LEVEL, Analysis
 from srel_xl.core.decisions.backtest import backtest
 from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.decisions.verdict import figure, verdict
-from srel_xl.core.evidence.trend import critical_value, laplace_factors
 from srel_xl.core.growth.models import MODELS
+from srel_xl.core.trend import critical_value, laplace_factors
 from srel_xl.templates.books.analysis import BACKTESTED, Contents
 from srel_xl.templates.kit import look
 from srel_xl.templates.kit.page import CHART_POINTS

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from srel_xl.core import trend
 from srel_xl.core.arrays import floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.errors import DomainError, NoEstimate
-from srel_xl.core.evidence import trend
 from srel_xl.core.evidence.bounds import Bounds, Interval
 from srel_xl.core.evidence.comparison import Fitter, ranked
 from srel_xl.core.growth.fit_result import Fit

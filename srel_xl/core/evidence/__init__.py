@@ -1,1 +1,1 @@
-"""What the data say for and against a model: trend, comparison, bounds and tests of fit."""
+"""What the data say for and against a model: comparison, bounds and tests of fit."""

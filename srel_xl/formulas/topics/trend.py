@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
+from srel_xl.core import trend
 from srel_xl.core.arrays import Table
-from srel_xl.core.evidence import trend
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.function import Topic, one
 from srel_xl.formulas.readers import number_that, one_of

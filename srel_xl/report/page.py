@@ -22,7 +22,7 @@ from srel_xl.templates.kit import look
 from srel_xl.templates.kit.page import CHART_POINTS
 from srel_xl.version import __version__
 
-_DASHES = ("-", "--", "-.", ":", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (1, 1)))
+_DASHES: Any = ("-", "--", "-.", ":", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (1, 1)))
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "srel-xl",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.classic import lifetimes
+from srel_xl.core.classic.lifetimes import FAMILIES, exponential, fit_weibull, lifetime, weibull
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (
     line,
@@ -27,7 +27,7 @@ Beta = Annotated[float, one(positive, "The shape. Below 1 the hazard falls with 
 Eta = Annotated[float, one(positive, "The scale: the time from gamma by which 63.2% have failed.")]
 Location = Annotated[float, one(number, "The age before which nothing fails. The default is 0.")]
 Distribution = Annotated[
-    str, one(lambda cell: word(cell).replace(" ", "_"), f"One of {', '.join(lifetimes.FAMILIES)}, in quotes.")
+    str, one(lambda cell: word(cell).replace(" ", "_"), f"One of {', '.join(FAMILIES)}, in quotes.")
 ]
 Parameters = Annotated[
     Floats,
@@ -42,25 +42,25 @@ Parameters = Annotated[
 @TOPIC.function("=WEIBULL_R(500,1.5,1000)", 0.7021885013)
 def weibull_r(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
     """The chance of surviving to age t under a Weibull distribution."""
-    return lifetimes.weibull(beta, eta, gamma).reliability(t)
+    return weibull(beta, eta, gamma).reliability(t)
 
 
 @TOPIC.function("=WEIBULL_PDF(500,1.5,1000)", 0.0007447833764)
 def weibull_pdf(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
     """The Weibull probability density at age t."""
-    return lifetimes.weibull(beta, eta, gamma).pdf(t)
+    return weibull(beta, eta, gamma).pdf(t)
 
 
 @TOPIC.function("=WEIBULL_CDF(500,1.5,1000)", 0.2978114987)
 def weibull_cdf(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
     """The chance of failing by age t under a Weibull distribution."""
-    return lifetimes.weibull(beta, eta, gamma).cdf(t)
+    return weibull(beta, eta, gamma).cdf(t)
 
 
 @TOPIC.function("=WEIBULL_HAZARD(500,1.5,1000)", 0.001060660172)
 def weibull_hazard(t: Time, beta: Beta, eta: Eta, gamma: Location = 0) -> Floats:
     """The Weibull failure rate at age t, among the units that have survived to then."""
-    return lifetimes.weibull(beta, eta, gamma).hazard(t)
+    return weibull(beta, eta, gamma).hazard(t)
 
 
 _zero_or_one = number_that(lambda value: value in (0, 1), "1 for a unit still running, and 0 for a failure")
@@ -91,8 +91,8 @@ def weibull_life_fit(
     """
     flags = censored or [[None] for _ in line(lifetimes)]
     ages, running = pairs(("lifetimes", lifetimes, positive), ("censored", flags, _flag))
-    estimate = lifetimes.fit_weibull(ages, 1 - running)
-    fitted = lifetimes.weibull(estimate.beta, estimate.eta)
+    estimate = fit_weibull(ages, 1 - running)
+    fitted = weibull(estimate.beta, estimate.eta)
     rows = estimate._asdict() | {"mttf": fitted.mean, "median": fitted.median}
     rows |= {"failures": len(ages) - running.sum(), "censored": running.sum()}
     return rows[item] if item else list(rows.items())
@@ -101,40 +101,40 @@ def weibull_life_fit(
 @TOPIC.function("=EXP_R(8,0.001)", 0.9920319148)
 def exp_r(t: Time, rate: Annotated[float, one(non_negative, "The constant failure rate.")]) -> Floats:
     """The chance of running for a time t without a failure, at a constant failure rate."""
-    return lifetimes.exponential(rate).reliability(t) if rate else np.ones_like(t)
+    return exponential(rate).reliability(t) if rate else np.ones_like(t)
 
 
 @TOPIC.function('=LIFE_R("uniform",10,4)', 0.6)
 def life_r(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
     """The chance of surviving to age t."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).reliability(t)
+    return lifetime(distribution, parameters.tolist()).reliability(t)
 
 
 @TOPIC.function('=LIFE_PDF("gamma",{2,10},10)', 0.03678794412)
 def life_pdf(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
     """The probability density of failure at age t."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).pdf(t)
+    return lifetime(distribution, parameters.tolist()).pdf(t)
 
 
 @TOPIC.function('=LIFE_CDF("normal",{100,10},110)', 0.8413447461)
 def life_cdf(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
     """The chance of failing by age t."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).cdf(t)
+    return lifetime(distribution, parameters.tolist()).cdf(t)
 
 
 @TOPIC.function('=LIFE_HAZARD("rayleigh",10,5)', 0.1)
 def life_hazard(distribution: Distribution, parameters: Parameters, t: Time) -> Floats:
     """The failure rate at age t, among the units that have survived to then."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).hazard(t)
+    return lifetime(distribution, parameters.tolist()).hazard(t)
 
 
 @TOPIC.function('=LIFE_MTTF("weibull",{1.5,1000})', 902.745293)
 def life_mttf(distribution: Distribution, parameters: Parameters) -> float:
     """The mean time to failure of a lifetime distribution."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).mean
+    return lifetime(distribution, parameters.tolist()).mean
 
 
 @TOPIC.function('=LIFE_MEDIAN("exponential",0.001)', 693.1471806)
 def life_median(distribution: Distribution, parameters: Parameters) -> float:
     """The age by which half of the units have failed."""
-    return lifetimes.lifetime(distribution, parameters.tolist()).median
+    return lifetime(distribution, parameters.tolist()).median

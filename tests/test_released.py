@@ -79,3 +79,14 @@ def test_pickled_fits_and_data_load():
     for model, result in loaded["fits"].items():
         assert isinstance(result, srel_xl.Fit)
         assert result.mean(100) == pytest.approx(srel_xl.fit(model, loaded["data"]).mean(100), rel=1e-4)
+
+
+def test_an_old_path_gives_the_very_module_and_an_unknown_one_fails():
+    from srel_xl.core.models.go import GoelOkumoto
+
+    from srel_xl.core import bounds
+
+    assert bounds is importlib.import_module("srel_xl.core.evidence.bounds")
+    assert type(srel_xl.MODELS["go"]) is GoelOkumoto
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("srel_xl.core.models.absent")

@@ -13,8 +13,8 @@ from srel_xl.core.errors import DataError, SrelError
 from srel_xl.files import read_file
 from srel_xl.importing.failures import Choices, Imported, read_failure_sheets
 from srel_xl.importing.sheet import MOST_BYTES, Sheet, is_workbook, read_sheets
-from srel_xl.importing.table import find_table
 from srel_xl.reading.cells import Grid, to_grid, transposed
+from srel_xl.reading.table import find_table
 from srel_xl.recalc.inputs import FromFile
 from srel_xl.xlsx.book import read_book
 from srel_xl.xlsx.package import Package

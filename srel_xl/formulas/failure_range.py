@@ -10,9 +10,9 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.formulas.function import one, whole
-from srel_xl.formulas.headings import Role, role_of
 from srel_xl.formulas.readers import as_number, listed, one_of, positive, quoted
 from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, date_serial, is_blank, transposed
+from srel_xl.reading.headings import Role, role_of
 
 # In the order in which a header that offers several is read.
 KINDS = {

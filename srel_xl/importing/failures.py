@@ -12,10 +12,10 @@ import numpy as np
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
 from srel_xl.formulas.readers import as_number, listed, quoted
-from srel_xl.importing.dates import read_dates
-from srel_xl.importing.layouts import Record, read_record
 from srel_xl.importing.sheet import Sheet, read_sheets
-from srel_xl.importing.table import Table, find_table
+from srel_xl.reading.dates import read_dates
+from srel_xl.reading.layouts import Record, read_record
+from srel_xl.reading.table import Table, find_table
 
 _WHAT = {
     "times": "failure times",

@@ -11,7 +11,8 @@ from pathlib import Path
 from srel_xl.core.errors import DataError
 from srel_xl.files import read_file
 from srel_xl.formulas.readers import listed, quoted
-from srel_xl.importing import numbers, text
+from srel_xl.importing import text
+from srel_xl.reading import numbers
 from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, Grid, is_blank, to_cell
 
 MOST_BYTES = 256 << 20

@@ -10,12 +10,12 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats
 from srel_xl.core.errors import DataError
-from srel_xl.formulas.headings import Role, role_of
 from srel_xl.formulas.readers import listed, quoted
-from srel_xl.importing import numbers
-from srel_xl.importing.dates import looks_like_date
 from srel_xl.importing.sheet import Sheet
+from srel_xl.reading import numbers
 from srel_xl.reading.cells import Cell, Grid
+from srel_xl.reading.dates import looks_like_date
+from srel_xl.reading.headings import Role, role_of
 
 _ROWS_SEARCHED = 50
 _DATA_ROLES = {Role.TIME, Role.GAP, Role.COUNT, Role.CUMULATIVE, Role.DATE}

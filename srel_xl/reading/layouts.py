@@ -9,10 +9,10 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.failure_range import KINDS, look_like_dates
-from srel_xl.formulas.headings import Role, unit_of
 from srel_xl.formulas.readers import listed
-from srel_xl.importing.dates import is_clock, looks_like_date, read_dates
-from srel_xl.importing.table import Table
+from srel_xl.reading.dates import is_clock, looks_like_date, read_dates
+from srel_xl.reading.headings import Role, unit_of
+from srel_xl.reading.table import Table
 
 _CREATED = re.compile(r"creat|open|report|submit", re.IGNORECASE)
 

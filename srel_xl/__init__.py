@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from srel_xl.core.growth.fit_result import Fit
     from srel_xl.core.growth.fitting import fit, from_parameters
     from srel_xl.core.growth.models import MODELS
+    from srel_xl.importing.python_door import read
 
 moved.install()
 
@@ -26,6 +27,7 @@ _MODULES = {
     "compare": "srel_xl.core.evidence.comparison",
     "fit": "srel_xl.core.growth.fitting",
     "from_parameters": "srel_xl.core.growth.fitting",
+    "read": "srel_xl.importing.python_door",
 }
 __all__ = [
     "MODELS",
@@ -41,6 +43,7 @@ __all__ = [
     "compare",
     "fit",
     "from_parameters",
+    "read",
 ]
 
 

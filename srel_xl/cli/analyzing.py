@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -36,8 +37,12 @@ _ABOVE_ZERO = click.FloatRange(0, 1e300, min_open=True)
 @click.option("--start", help="When testing began: a time or a date. Earlier failures are left out.")
 @click.option("--end", help="When observation stopped: a time or a date. Later failures are left out.")
 @click.option(
-    "--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only the rows that match. It can be repeated."
+    "--where",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="Keep only the rows that match, or with != the others. It can be repeated.",
 )
+@click.option("--all-rows", is_flag=True, help="Count every row of a tracker's export, and not only the true bugs.")
 @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="The order in dates such as 03/04/2024.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--encoding", help="The encoding of a text file, such as cp1250.")
@@ -51,17 +56,15 @@ def analyze(
     target: float | None,
     horizon: float | None,
     where: Sequence[str],
-    dates: str | None,
-    decimal: str | None,
     values: bool,
-    **layout: str | None,
+    **layout: Any,
 ) -> None:
     """Read a file of failure data, print a verdict, and write a live workbook.
 
-    FILE is CSV, text or .xlsx: failure times, gaps, counts or an issue tracker's export.
+    FILE is CSV, text, JSON or a workbook: failure times, gaps, counts or an issue tracker's export.
     """
     if not all("=" in condition for condition in where):
-        raise click.BadParameter("give COLUMN=VALUE", param_hint="--where")
+        raise click.BadParameter("give COLUMN=VALUE or COLUMN!=VALUE", param_hint="--where")
     if target != target or horizon != horizon:
         raise click.UsageError("--target and --horizon must be numbers")
     if not (output or html or as_json):
@@ -77,19 +80,16 @@ def analyze(
     from srel_xl.importing.failures import Choices, read_failure_file
     from srel_xl.report.summary import as_data
 
-    choices = Choices(
-        where=[condition.partition("=")[::2] for condition in where],
-        day_first=None if dates is None else dates == "day-first",
-        decimal={"point": ".", "comma": ",", None: None}[decimal],
-        **layout,
-    )
+    choices = Choices.of_options(where=where, **layout)
     imported = read_failure_file(file, choices)
     unit, analysis = imported.unit or UNNAMED_UNIT, analyse(imported.data, horizon, target, cached_fit)
     if as_json:
         click.echo(json.dumps(as_data(analysis, imported), indent=2, allow_nan=False))
     else:
+        for note in imported.left_out:
+            click.echo(plain(note))
         click.echo(plain(f"{file}: {imported.data.failures:,} failures in {figure(imported.data.end)} {unit}"))
-        click.echo("".join(f"  {plain(note)}\n" for note in imported.notes))
+        click.echo("".join(f"  {plain(note)}\n" for note in imported.notes[len(imported.left_out) :]))
         for question, answer, _ in verdict(analysis, unit):
             click.secho(question, bold=True)
             click.echo(click.wrap_text(plain(answer), width=100, initial_indent="  ", subsequent_indent="  "))
@@ -98,7 +98,7 @@ def analyze(
         from srel_xl.recalc import recalculate_bytes
         from srel_xl.templates.books.analysis import Contents, build
 
-        contents = Contents(imported.data, unit, file.name, imported.notes, horizon, target)
+        contents = Contents(imported.data, unit, file.name, imported.notes, horizon, target, imported.left_out)
         if html:
             from srel_xl.report.page import as_html
 

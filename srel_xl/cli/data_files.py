@@ -6,15 +6,20 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import click
 import xlsxwriter
 
+from srel_xl.cli.output import plain
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
 from srel_xl.files import read_file
 from srel_xl.importing.failures import Choices, Imported, read_failure_sheets
-from srel_xl.importing.sheet import MOST_BYTES, Sheet, is_workbook, read_sheets
+from srel_xl.importing.limits import MOST_BYTES
+from srel_xl.importing.sheet import is_xlsx, read_sheets
 from srel_xl.reading.cells import Grid, to_grid, transposed
-from srel_xl.reading.table import find_table
+from srel_xl.reading.finding import find_table
+from srel_xl.reading.headings import HOLDS_FAILURES
+from srel_xl.reading.table import Sheet
 from srel_xl.recalc.inputs import FromFile
 from srel_xl.xlsx.book import read_book
 from srel_xl.xlsx.package import Package
@@ -33,15 +38,15 @@ def cells_for_formula(path: Path, wants_failures: bool) -> tuple[bytes, dict[str
     names: dict[str, Grid] = {}
     with _naming(path):
         content = read_file(path, MOST_BYTES)
-        sheets = read_sheets(path) if wants_failures or not is_workbook(content) else []
-        if not is_workbook(content):
+        sheets = read_sheets(path) if wants_failures or not is_xlsx(content) else []
+        if not is_xlsx(content):
             content, table = _as_workbook(sheets[0].cells()), find_table(sheets[0], last_row="data")
             for column, cells in zip(table.filled_columns, transposed(table.grid()), strict=True):
                 if table.headings[column][:1].isalpha():
                     names[re.sub(r"\W+", "_", table.headings[column]).strip("_")] = to_grid(cells)
         has_own = "DATA" in map(str.upper, names) or (None, "data") in read_book(Package(content)).names
         if wants_failures and not has_own:
-            data = read_failure_sheets(sheets, Choices()).data
+            data = _announced(read_failure_sheets(sheets, Choices())).data
             names |= {"DATA": [["T", "FC"] if data.grouped else ["FT"], *_rows(data)], "DATA_END": [[data.end]]}
     return content, names
 
@@ -64,10 +69,16 @@ def _declared_failures(sheets: list[Sheet]) -> Imported | None:
     try:
         imported = read_failure_sheets(sheets, Choices())
     except DataError:
-        if any(find_table(sheets[0], last_row="data").roles):
+        if HOLDS_FAILURES.intersection(find_table(sheets[0], last_row="data").roles):
             raise
         return None
-    return imported if imported.declared else None
+    return _announced(imported) if imported.declared else None
+
+
+def _announced(imported: Imported) -> Imported:
+    for note in imported.left_out:
+        click.echo(plain(note), err=True)
+    return imported
 
 
 def _rows(data: FailureData) -> Grid:

@@ -173,7 +173,7 @@ def _make_folders(work: Sequence["Job"]) -> None:
 
 
 def _setting(text: str) -> tuple[str, "Rows | FromFile"]:
-    from srel_xl.formulas.readers import as_number
+    from srel_xl.reading.cells import as_number
 
     # A quoted sheet name may hold an equals sign.
     name, mark, value = text.partition("=") if not text.startswith("'") else _after_quoted_sheet(text)

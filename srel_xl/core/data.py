@@ -1,19 +1,23 @@
 """Failure data in the two forms that have a likelihood: failure times, and counts in periods."""
 
+import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial, in_utc
 from srel_xl.core.errors import DataError, DomainError
 
 MOST_FAILURES = 10**12
 # Gaps that add up to the end of testing on paper may pass it by a rounding error.
 _ROUNDING = 1e-12
+_MOST_DAYS = 3_000_000
+End: TypeAlias = float | datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64 | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +28,56 @@ class FailureData:
     """The time of each failure or, with `counts`, the end of each period."""
     counts: Floats | None
     end: float
+    unit: str | None = None
+    """Of time, in the plural, if it is known."""
+    origin: float | None = None
+    """If time is in days on a calendar, the date serial of time 0."""
+    notes: tuple[str, ...] = ()
+    """How a table was read. The rows that were left out come first."""
 
     @classmethod
-    def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
-        """Times since the start of testing, in order. `end` defaults to the last one."""
-        values = _column(times, "failure time")
+    def from_times(cls, times: ArrayLike, end: End = None) -> Self:
+        """Times since the start of testing, in order. `end` defaults to the last one.
+
+        Durations count in days. So do dates, which may be in any order, from the midnight before the first.
+        """
+        days, form = in_days(times)
+        if form == "dates":
+            serials = _column(days, "date")
+            origin = float(np.floor(serials.min()))
+            return replace(cls.from_days(serials - origin, _length(end, origin)), unit="days", origin=origin)
+        values = _column(days, "failure time")
         _require_order(values, "failure time", "sort the times, or read them as gaps if that is what they are")
-        return cls(values, None, _end_of_testing(values, end, "failure"))
+        return cls(values, None, _end_of_testing(values, _length(end), "failure"), "days" if form else None)
 
     @classmethod
-    def from_gaps(cls, gaps: ArrayLike, end: float | None = None) -> Self:
-        """Times between failures. `end` counts from the start of testing."""
+    def from_gaps(cls, gaps: ArrayLike, end: End = None) -> Self:
+        """Times between failures. `end` counts from the start of testing. Durations count in days."""
+        days, form = in_days(gaps)
+        if form == "dates":
+            raise DataError("the gaps are dates: give them to from_times")
         with np.errstate(over="ignore"):
-            return cls.from_times(np.cumsum(_column(gaps, "gap")), end)
+            return replace(cls.from_times(np.cumsum(_column(days, "gap")), end), unit="days" if form else None)
 
     @classmethod
-    def from_counts(cls, counts: ArrayLike, ends: ArrayLike | None = None, end: float | None = None) -> Self:
-        """Failures in each period. The periods end at `ends`, or at 1, 2, 3…"""
-        values = _column(counts, "count")
+    def from_counts(cls, counts: ArrayLike, ends: ArrayLike | None = None, end: End = None) -> Self:
+        """Failures in each period. The periods end at `ends`, or at 1, 2, 3…
+
+        A date is its period's last day, and the first period is then as long as the second.
+        """
+        days, form = in_days(() if ends is None else ends)
+        if form == "dates":
+            serials = _column(days, "date")
+            serials = serials + np.all(serials == np.floor(serials))
+            origin = float(2 * serials[0] - serials[1] if len(serials) > 1 else serials[0] - 1)
+            return replace(cls.from_counts(counts, serials - origin, _length(end, origin)), unit="days", origin=origin)
+        values = nearly_whole(_column(counts, "count"))
+        values.flags.writeable = False
         if (index := _first(values != np.floor(values))) is not None:
             raise DataError(f"count {index + 1} is {values[index]:g}: a count must be a whole number")
         if values.max(initial=0) > MOST_FAILURES or values.sum() > MOST_FAILURES:
             raise DataError(f"the counts pass the limit of {MOST_FAILURES:,} failures: check the column")
-        edges = _column(np.arange(1, len(values) + 1) if ends is None else ends, "period end")
+        edges = _column(np.arange(1, len(values) + 1) if ends is None else days, "period end")
         if len(edges) != len(values):
             raise DataError(f"there are {len(edges)} period ends for {len(values)} counts: give one for each")
         if (index := _first(np.diff(edges, prepend=0) <= 0)) is not None:
@@ -54,12 +85,12 @@ class FailureData:
                 f"period {index + 1} ends at {edges[index]:g}, no later than it starts: "
                 "give the time at which each period ends, counted from the start of testing"
             )
-        return cls(edges, values, _end_of_testing(edges, end, "period's end"))
+        return cls(edges, values, _end_of_testing(edges, _length(end), "period's end"), "days" if form else None)
 
     @classmethod
-    def from_cumulative(cls, totals: ArrayLike, ends: ArrayLike | None = None, end: float | None = None) -> Self:
+    def from_cumulative(cls, totals: ArrayLike, ends: ArrayLike | None = None, end: End = None) -> Self:
         """The running total of failures at the end of each period."""
-        values = _column(totals, "running total")
+        values = nearly_whole(_column(totals, "running total"))
         _require_order(values, "running total", "correct it, or read the values as counts")
         return cls.from_counts(np.diff(values, prepend=0), ends, end)
 
@@ -69,6 +100,8 @@ class FailureData:
         values = np.sort(_column(days, "day"))
         if len(values) == 0 or np.any(values != np.floor(values)):
             return cls.from_times(values, end)
+        if values[-1] > _MOST_DAYS:
+            raise DataError(f"the days run to {values[-1]:g}, over {_MOST_DAYS:,}: check them, or give them as times")
         return cls.from_counts(np.bincount(values.astype(np.int64)), end=end)
 
     @property
@@ -125,6 +158,54 @@ class FailureData:
         return hash(self._key)
 
 
+def require_data(data: object) -> FailureData:
+    """A bare list could be times, gaps or counts, so it is never guessed."""
+    if not isinstance(data, FailureData):
+        raise DataError(
+            f"data is a {type(data).__name__}: pass FailureData.from_times(...), .from_gaps(...) or .from_counts(...), "
+            "or srel_xl.read(...) for a table or a file"
+        )
+    return data
+
+
+def nearly_whole(values: Floats) -> Floats:
+    """A formula's 3.0000000000000004 is 3."""
+    with np.errstate(invalid="ignore"):
+        whole = np.rint(values) + 0.0
+        return np.where(np.abs(values - whole) <= 1e-13 * np.maximum(whole, 1e3), whole, values)
+
+
+def in_days(values: Any) -> tuple[Any, Literal["dates", "durations"] | None]:
+    """Dates as serials and durations as days, whether Python's, numpy's or pandas'. Anything else stays as it is."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        return values, None
+    if array.dtype.kind == "M":
+        return (array.astype("datetime64[us]") - np.datetime64(SERIAL_ZERO)) / np.timedelta64(1, "D"), "dates"
+    if array.dtype.kind == "m":
+        return array.astype("timedelta64[us]") / np.timedelta64(1, "D"), "durations"
+    if array.dtype.kind == "O" and array.ndim == 1 and len(array):
+        # pandas' missing date is a datetime that differs from itself.
+        if all(isinstance(item, datetime.date) for item in array):
+            return [date_serial(in_utc(item)) if item == item else math.nan for item in array], "dates"
+        if all(isinstance(item, datetime.timedelta) for item in array):
+            return [item / DAY for item in array], "durations"
+    return values, None
+
+
+def _length(end: End, origin: float | None = None) -> float | None:
+    """The end of testing as a time since the start. A date without a time of day means all of that day."""
+    if end is None or isinstance(end, float):
+        return end
+    (value,), form = in_days([end])
+    if form != "dates":
+        return float(_column([value], "end of testing")[0])
+    if origin is None:
+        raise DataError("the end of testing is a date, and the failures have none: give a time in their unit")
+    return float(value) + float(value).is_integer() - origin
+
+
 def _first(mask: ArrayLike) -> int | None:
     found = np.flatnonzero(mask)
     return int(found[0]) if len(found) else None
@@ -132,6 +213,8 @@ def _first(mask: ArrayLike) -> int | None:
 
 def _column(values: ArrayLike, what: str) -> Floats:
     try:
+        if in_days(values)[1]:
+            raise TypeError
         column = floats(values).copy()
     except (TypeError, ValueError):
         raise DataError(f"each {what} must be a number") from None

@@ -2,19 +2,49 @@
 
 import functools
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Annotated
 
+from numpy.typing import ArrayLike
+
+from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, NoEstimate, NotDefined
 from srel_xl.core.growth.fit_result import STATISTICS, Fit
 from srel_xl.core.growth.fitting import fit, from_parameters
 from srel_xl.core.growth.models import model_named
 from srel_xl.formulas.function import whole
-from srel_xl.formulas.readers import as_number, listed, quoted
-from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, to_grid, transposed
+from srel_xl.reading.cells import (
+    Cell,
+    ErrorInInput,
+    ExcelError,
+    Grid,
+    as_number,
+    is_blank,
+    listed,
+    quoted,
+    to_grid,
+    transposed,
+)
+from srel_xl.reading.window import require_no_dates
 
 _NOT_A_FIT = "is not a fit table: give both columns of the table from GO_FIT, SRGM_MODEL or the like"
+
+
+class _CellFit(Fit):
+    """Its times come from cells, where a date is only a large number."""
+
+    def _time(self, t: ArrayLike | None) -> Floats:
+        if t is not None and self.test_end:
+            require_no_dates("t", floats(t), self.test_end)
+        return super()._time(t)
+
+
+class _CutFit(_CellFit):
+    """The first rows of a fit's table. They give its curves, but not the end of testing."""
+
+    @property
+    def now(self) -> float:
+        raise DataError("fit is cut off after its parameters: select all of its table, give t, or add a row test_end")
 
 
 @functools.lru_cache(maxsize=256)
@@ -94,7 +124,12 @@ def _fit_from_rows(model: str, rows: dict[str, Cell]) -> Fit:
     parameters = {spelling.get(name, name): value for name, value in numbers.items()}
     typed = from_parameters(model, parameters, known.get("test_end"), failures, **extras)
     method_name = method if isinstance(method, str) else None
-    return replace(typed, loglik=known.get("loglik"), sse=known.get("sse"), method=method_name)
+    # Nobody types thirteen digits. A fit's own parameters have them, and a table from SRGM_MODEL has its total.
+    is_cut = not known and all(value == 0 or value != float(f"{value:.12g}") for value in list(numbers.values())[:2])
+    statistics = (known.get("loglik"), known.get("sse"), failures, typed.test_end, method_name)
+    if is_cut and definition.needs_times:
+        raise DataError("its last rows are cut off, so select all of it")
+    return (_CutFit if is_cut else _CellFit)(definition, typed.params, *statistics, extras)
 
 
 FitRange = Annotated[Fit, whole(read_fit, "A fit table, or the range that holds one: see GO_FIT and SRGM_MODEL.")]

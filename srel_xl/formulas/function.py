@@ -13,17 +13,7 @@ import numpy as np
 from srel_xl.core.arrays import Table, floats
 from srel_xl.core.errors import DataError, DomainError, NotDefined, SrelError
 from srel_xl.formulas.readers import read_named
-from srel_xl.reading.cells import (
-    Cell,
-    ErrorInInput,
-    ExcelError,
-    Grid,
-    Outcome,
-    is_blank,
-    is_single,
-    to_cell,
-    to_grid,
-)
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, Outcome, is_blank, is_single, to_cell, to_grid
 
 MOST_RESULT_CELLS = 1_048_576
 _NOT_FINITE = "the result is infinite or too large for a cell: check the inputs and their units"

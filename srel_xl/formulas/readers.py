@@ -1,18 +1,24 @@
 """Turn one cell, or a plain range, into the value that a function needs."""
 
-import math
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import zip_longest
 from typing import TypeAlias, TypeVar
 
 from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import nearly_whole
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
-
-# No commas: "1,234" is 1234 in one country and 1.234 in the next.
-_NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_LONGEST_QUOTE = 30
+from srel_xl.reading.cells import (
+    LONGEST_QUOTE,
+    Cell,
+    ErrorInInput,
+    ExcelError,
+    Grid,
+    as_number,
+    is_blank,
+    listed,
+    quoted,
+    transposed,
+)
 
 _Cells = TypeVar("_Cells")
 _Value = TypeVar("_Value")
@@ -25,26 +31,6 @@ def read_named(name: str, read: Callable[[_Cells], _Value], cells: _Cells) -> _V
         return read(cells)
     except (DataError, DomainError) as problem:
         raise type(problem)(f"{name} {problem}") from None
-
-
-def quoted(cell: Cell) -> str:
-    """A cell as a message shows it: short, and on one line."""
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    if isinstance(cell, float):
-        return f"{cell:.10g}"
-    words = " ".join(str(cell).split())
-    return f'"{words[:_LONGEST_QUOTE]}…"' if len(words) > _LONGEST_QUOTE else f'"{words}"'
-
-
-def as_number(cell: Cell) -> float | None:
-    """The number that a cell holds, as such or as text."""
-    if isinstance(cell, float):
-        return cell
-    if isinstance(cell, str) and _NUMBER_AS_TEXT.fullmatch(cell.strip()):
-        value = float(cell.strip())
-        return value if math.isfinite(value) else None
-    return None
 
 
 def number(cell: Cell) -> float:
@@ -74,7 +60,7 @@ _whole = number_that(lambda value: 0 <= value <= 1e15 and value.is_integer(), "a
 
 
 def count(cell: Cell) -> int:
-    return int(_whole(cell))
+    return int(_whole(float(nearly_whole(floats(number(cell))))))
 
 
 def positive_count(cell: Cell) -> int:
@@ -95,12 +81,7 @@ def short_text(cell: Cell) -> str:
     """Text as it is, cut to a length that fits in a sentence."""
     if isinstance(cell, ExcelError):
         raise ErrorInInput(cell)
-    return (cell if isinstance(cell, str) else quoted(cell)).strip()[:_LONGEST_QUOTE]
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = (f'"{choice}"' for choice in words)
-    return f"{', '.join(first)} or {last}" if first else last
+    return (cell if isinstance(cell, str) else quoted(cell)).strip()[:LONGEST_QUOTE]
 
 
 def one_of(*choices: str) -> Callable[[Cell], str]:

@@ -1,190 +1,72 @@
-"""A user's file as failure data, with a plain account of how it was read."""
+"""A user's file as failure data. Among several sheets it takes the one that is likely, or asks."""
 
-import datetime
-import math
-from collections import defaultdict
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.formulas.readers import as_number, listed, quoted
-from srel_xl.importing.sheet import Sheet, read_sheets
-from srel_xl.reading.dates import read_dates
-from srel_xl.reading.layouts import Record, read_record
-from srel_xl.reading.table import Table, find_table
+from srel_xl.importing.sheet import choice_of_sheets, read_sheets
+from srel_xl.reading.cells import either
+from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
+from srel_xl.reading.questions import Choices, Door, Question, worded
+from srel_xl.reading.reader import Imported, read_sheet
+from srel_xl.reading.table import Sheet
+from srel_xl.reading.vocabulary import words_of
 
-_WHAT = {
-    "times": "failure times",
-    "gaps": "times between failures",
-    "counts": "failures in each period",
-    "cumulative": "running totals",
-    "dates": "dates of failures",
-}
+__all__ = ["Choices", "Imported", "read_failure_file", "read_failure_sheets"]
 
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user may say where a file does not."""
-
-    sheet: str | None = None
-    kind: str | None = None
-    column: str | None = None
-    start: str | None = None
-    end: str | None = None
-    where: Sequence[tuple[str, str]] = ()
-    day_first: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    last_row: str | None = None
+_LIKELY_NAME = re.compile(r"failure|fault|bug|defect|issue|incident|crash|\bdata\b")
+_UNLIKELY_NAME = re.compile(
+    r"change|revision|history|version|read ?me|notes?\b|about|instruction|cover|legend|holiday|calendar|setting|lookup"
+)
 
 
-@dataclass(frozen=True)
-class Imported:
-    data: FailureData
-    read_as: str
-    declared: bool
-    unit: str | None
-    notes: Sequence[str]
-
-
-def read_failure_file(path: Path, choices: Choices | None = None) -> Imported:
+def read_failure_file(path: Path, choices: Choices | None = None, door: Door = Door.COMMAND) -> Imported:
     choices = choices or Choices()
     try:
-        sheets = read_sheets(path, choices.sheet, choices.encoding, choices.decimal)
-        return read_failure_sheets(sheets, choices)
+        return read_failure_sheets(read_sheets(path, choices.sheet, choices.encoding, choices.decimal), choices, door)
     except SrelError as problem:
-        raise DataError(f"{path}: {problem}") from None
+        raise DataError(f"{path}: {worded(problem, door)}") from None
 
 
-def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices) -> Imported:
-    found, problems = {}, []
-    for sheet in sheets:
-        try:
-            found[sheet.description] = _from_sheet(sheet, choices)
-        except DataError as problem:
-            problems.append(f"{sheet.description}: {problem}" if len(sheets) > 1 else str(problem))
-    if len(found) > 1:
-        raise DataError(f"it has failure data in {' and in '.join(list(found)[:6])}: pass --sheet")
-    if not found:
-        raise DataError(problems[0] + "; --sheet chooses another" * (len(sheets) > 1))
-    (imported,) = found.values()
-    return replace(imported, notes=[*imported.notes, *(f"Not read: {problem}." for problem in problems[:5])])
-
-
-def _from_sheet(sheet: Sheet, choices: Choices) -> Imported:
-    table = find_table(sheet, choices.column, choices.last_row)
-    record, filtering = _filtered_record(table, choices)
-    others = [table.name(column) for column in table.filled_columns if column not in record.columns]
-    unused = ", ".join(others[:8]) + (f" and {len(others) - 8} more" if others[8:] else "")
-    data, window = (_from_dates if record.kind == "dates" else _from_numbers)(record, choices)
-    source = f"{table.name(record.columns[0])} as {_WHAT[record.kind]}"
-    notes = [
-        f"Read {len(table.rows):,} rows ({sheet.description}), with {source}.",
-        *table.notes,
-        *record.notes,
-        *filtering,
-        *window,
-        *[f"Not used: {unused}."] * bool(others),
-    ]
-    return Imported(data, record.kind, record.declared, record.unit, notes)
-
-
-def _filtered_record(table: Table, choices: Choices) -> tuple[Record, list[str]]:
-    def read(rows: Table) -> Record:
-        return read_record(rows, choices.kind, choices.column, choices.day_first)
-
-    if not choices.where:
-        return read(table), []
-    kept = _matching(table, choices.where)
-    note = f"--where kept {kept.sum():,} of the {len(kept):,} rows."
+def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices, door: Door = Door.COMMAND) -> Imported:
+    if len(sheets) == 1:
+        return read_sheet(sheets[0], choices, door)
+    sheets = sorted(sheets, key=lambda sheet: (-_likelihood(sheet), -len(sheet.rows)))
+    by_name = choice_of_sheets([sheet.name for sheet in sheets])
+    likeliest = [sheet for sheet in sheets if _likelihood(sheet) == _likelihood(sheets[0])]
+    # The longest of the likeliest must be the one: if it cannot be read, no other stands in for it.
     try:
-        whole = read(table)
-    except DataError:
-        whole = None  # as when several projects share a file
-    # Leaving a failure out of one record must not take its gap out of the time tested.
-    if whole and whole.kind in ("gaps", "times") and len(whole.times) == len(kept):
-        kept = kept[::-1] if any("newest to oldest" in text for text in whole.notes) else kept
-        end = whole.end or float(whole.times[-1])
-        return whole._replace(times=whole.times[kept], end=end), [note, "The time between the other rows still counts."]
-    return read(table.with_rows([row for row, keep in zip(table.rows, kept, strict=True) if keep])), [note]
-
-
-def _matching(table: Table, where: Sequence[tuple[str, str]]) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-    """A row must match one of the values given for each column."""
-    wanted = defaultdict(list)
-    for name, value in where:
-        wanted[table.column_named(name, "--where")].append(value.strip())
-    kept = np.ones(len(table.rows), dtype=bool)
-    for column, values in wanted.items():
-        texts = [
-            "" if cell is None else cell if isinstance(cell, str) else quoted(cell) for cell in table.cells(column)
-        ]
-        folded = {value.casefold() for value in values}
-        kept &= np.array([text.casefold() in folded for text in texts])
-        if not kept.any():
-            examples = listed(text[:30] for text in list(dict.fromkeys(texts))[:8])
-            raise DataError(f"no row is left with {table.name(column)} equal to {listed(values)}: it holds {examples}")
-    return kept
-
-
-def _from_dates(record: Record, choices: Choices) -> tuple[FailureData, list[str]]:
-    def serial(text: str, option: str) -> float:
-        try:
-            return read_dates([text], [0], choices.day_first)[0][0]
-        except DataError:
-            raise DataError(f"{option} is {quoted(text)}: give a date such as 2024-03-31") from None
-
-    start = serial(choices.start, "--start") if choices.start else math.floor(record.times.min())
-    end = serial(choices.end, "--end") if choices.end else math.inf
-    end += end.is_integer()  # a date without a time of day means all of that day
-    daily = bool(np.all(record.times == np.floor(record.times)))
-    start = math.floor(start) if daily else start
-    kept = record.times[(record.times >= start) & (record.times < end)]
-    notes = _window_notes(len(record.times) - len(kept), len(kept))
-    origin = datetime.datetime(1899, 12, 30) + datetime.timedelta(days=start)
-    notes.insert(
-        0,
-        f"Time is in days from {origin:%Y-%m-%d %H:%M}" + (", and failures are counted by the day." if daily else "."),
-    )
-    length = None if end == math.inf else (math.ceil(end) if daily else end) - start
-    data = (
-        FailureData.from_days(kept - start, length) if daily else FailureData.from_times(np.sort(kept - start), length)
-    )
-    return data, notes
-
-
-def _from_numbers(record: Record, choices: Choices) -> tuple[FailureData, list[str]]:
-    def time(text: str | None, option: str) -> float | None:
-        if text is not None and ((value := as_number(text)) is None or value < 0):
-            raise DataError(f"{option} is {quoted(text)}: give a time, 0 or more, in the file's own unit")
-        return None if text is None else value
-
-    start, asked_end = time(choices.start, "--start") or 0.0, time(choices.end, "--end")
-    end = record.end if asked_end is None else asked_end
-    times, counts = record.times, record.counts
-    kept = (times > start if start else times >= 0) & (times <= (math.inf if end is None else end * (1 + 1e-12)))
-    failures = np.ones(len(times)) if counts is None else counts
-    notes = _window_notes(int(failures[~kept].sum()), int(kept.sum()) if len(times) else 1)
-    notes += [f"Time counts from {start:g}."] * bool(start)
-    length = None if end is None else end - start
-    if counts is None:
-        return FailureData.from_times(times[kept] - start, length), notes
-    for option, edge in (("--start", start), ("--end", asked_end or 0)):
-        if times[0] < edge < times[-1] and not np.isclose(times, edge, rtol=1e-12).any():
-            raise DataError(f"{option} {edge:g} falls inside a counted period: give the end of a period")
-    if choices.start is None and len(times) > 3 and times[0] > 5 * np.diff(times).max():
+        imported = read_sheet(likeliest[0], choices, door)
+    except SrelError as problem:
+        others = choice_of_sheets([sheet.name for sheet in sheets[1:]])
         raise DataError(
-            f"the first period ends at {times[0]:g}, far later than the others are long: "
-            f"pass --start {2 * times[0] - times[1]:g} if testing began then, or --start 0"
-        )
-    return FailureData.from_counts(counts[kept], times[kept] - start, length), notes
+            f"{likeliest[0].description}: {worded(problem, door)}; for another sheet, {others.spelled(door)}"
+        ) from None
+    if rivals := [sheet for sheet in likeliest[1:] if _is_readable(sheet, choices, door)]:
+        names = either((sheet.description for sheet in [likeliest[0], *rivals][:3]), "and")
+        raise Question(f"it has failure data in {len(rivals) + 1} sheets, such as {names}", by_name)
+    if _likelihood(likeliest[0]) < 0:
+        raise Question("no sheet looks as if it holds failures", by_name)
+    unread = [sheet.description for sheet in sheets[1:7]] + [f"{len(sheets) - 7} more"] * (len(sheets) > 7)
+    notes = (*imported.notes, f"Not read: {either(unread, 'and')}.")
+    return replace(imported, data=replace(imported.data, notes=notes))
 
 
-def _window_notes(failures_outside: int, rows_inside: int) -> list[str]:
-    if not rows_inside:
-        raise DataError("no row lies between --start and --end: widen them")
-    return [f"Left out {failures_outside:,} failures outside --start and --end."] * bool(failures_outside)
+def _likelihood(sheet: Sheet) -> int:
+    """From its name and its headings. A date or a time alone says little, as any log has one."""
+    name = words_of(sheet.name)
+    if _UNLIKELY_NAME.search(name) and not _LIKELY_NAME.search(name):
+        return -1
+    words = {cell for row in sheet.rows[:30] for cell in row if isinstance(cell, str)}
+    roles = {role_of(word) for word in words if words_of(word) not in ("time", "total")}
+    return int(bool(_LIKELY_NAME.search(name) or roles & HOLDS_FAILURES - {Role.DATE}))
+
+
+def _is_readable(sheet: Sheet, choices: Choices, door: Door) -> bool:
+    try:
+        read_sheet(sheet, choices, door)
+    except SrelError:
+        return False
+    return True

@@ -1,140 +1,89 @@
-"""A file's cells, whether it is delimited text or a workbook."""
+"""A file's cells, whatever its format. The content decides, not the name."""
 
-import datetime
-import functools
-import io
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from srel_xl.core.errors import DataError
 from srel_xl.files import read_file
-from srel_xl.formulas.readers import listed, quoted
-from srel_xl.importing import text
-from srel_xl.reading import numbers
-from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, Grid, is_blank, to_cell
+from srel_xl.importing import formats, html_tables, json_issues, reports, text, workbooks
+from srel_xl.importing.limits import MOST_BYTES, rectangle, require_size
+from srel_xl.reading.cells import quoted
+from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.table import Sheet
 
-MOST_BYTES = 256 << 20
-MOST_ROWS = 1_048_576
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """Rows of equal length. Text is as it was typed, less the spaces around it; a workbook's dates are ISO text."""
-
-    rows: Grid
-    lines: Sequence[int]
-    """Each row's number as the user sees it: the line of a text file, or the row of a worksheet."""
-    description: str
-    separator: str | None = None
-    decimal: str | None = None
-
-    @functools.cached_property
-    def _decimal_marks(self) -> set[str]:
-        return numbers.decimal_marks_shown(cell for row in self.rows[:2000] for cell in row)
-
-    def decimal_mark(self, column: int, rows: Sequence[int]) -> str:
-        """The decimal mark of a column, going by its own cells, then by the others, then by the separator."""
-        if self.decimal:
-            return self.decimal
-        shown = numbers.decimal_marks_shown(self.rows[row][column] for row in rows)
-        if len(shown) == 1:
-            return shown.pop()
-        doubtful = next((row for row in rows if numbers.is_ambiguous(self.rows[row][column])), None)
-        if doubtful is None:
-            return "," if self.separator == ";" else "."
-        if not shown and len(self._decimal_marks) == 1:
-            return next(iter(self._decimal_marks))
-        cell = str(self.rows[doubtful][column])
-        if self.separator == "," or (self.separator == ";") == ("," in cell):
-            return "," if self.separator == ";" else "."
-        raise DataError(
-            f"row {self.lines[doubtful]}: {quoted(cell)} could have decimals or thousands: "
-            "pass --decimal point or --decimal comma"
-        )
-
-    def cells(self) -> Grid:
-        """The cells as a spreadsheet would show them, with numbers as numbers."""
-        every_row = range(len(self.rows))
-        marks = [self.decimal_mark(column, every_row) for column in range(len(self.rows[0]))]
-        return [[_typed(cell, mark) for cell, mark in zip(row, marks, strict=True)] for row in self.rows]
+_MOST_SHEETS_NAMED = 20
 
 
-def _typed(cell: Cell, decimal: str) -> Cell:
-    value = numbers.read_number(cell, decimal)
-    return cell if value is None else value
+def is_xlsx(content: bytes) -> bool:
+    from srel_xl.xlsx.package import Package
 
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(_WORKBOOK_MARKS)
+    if not content.startswith(formats.ZIP):
+        return False
+    return any(part.endswith(".xml") and "workbook" in part for part in Package(content).related("", "officeDocument"))
 
 
 def read_sheets(
     path: Path, name: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> list[Sheet]:
-    """The sheets that hold anything, or the one named. A text file has one. The content decides, not the name."""
+    """The sheets that hold anything, or the one named. A text file has one."""
     content = read_file(path, MOST_BYTES)
-    if is_workbook(content):
-        found = _worksheets(content, name, decimal)
-    elif name is not None:
-        raise DataError("it is a text file, which has no sheets: leave out --sheet")
+    formats.refuse_by_start(content)
+    if content.startswith((formats.ZIP, formats.COMPOUND_FILE)):
+        found = _chosen(_worksheets(content), name, "sheet", decimal)
     else:
         decoded, encoding = text.decode(content, encoding)
-        if decoded.count("\n") > 8 * MOST_ROWS:
-            raise DataError(f"it has over {MOST_ROWS:,} rows: group the failures into counts")
-        rows, lines, separator = text.split(decoded)
-        layout = f"separated by {text.SEPARATORS.get(separator, repr(separator))}" if separator else "one column"
-        found = [Sheet(_rectangle(rows), lines, f"{encoding} text, {layout}", separator, decimal)]
+        if html_tables.is_html(decoded):
+            tables = {number: rows.copy for number, rows in html_tables.html_tables(decoded).items()}
+            found = _chosen(dict(tables), name, "HTML table", decimal)
+        elif name is not None:
+            raise Question("it is a text file, which has no sheets", "name no sheet")
+        else:
+            found = [_from_text(decoded, encoding, decimal)]
     if not (filled := [sheet for sheet in found if sheet.rows and sheet.rows[0]]):
         raise DataError("it is empty: give a file with failure data in it")
     return filled
 
 
-def _rectangle(rows: Sequence[Sequence[Cell]]) -> Grid:
-    if len(rows) > MOST_ROWS:
-        raise DataError(f"it has over {MOST_ROWS:,} rows: group the failures into counts")
-    grid: Grid = [[None if is_blank(cell) else cell for cell in row] for row in rows]
-    for row in grid:
-        while row and row[-1] is None:
-            row.pop()
-    width = max(map(len, grid), default=0)
-    if width * len(grid) > 50 * MOST_ROWS:
-        raise DataError(f"it has over {50 * MOST_ROWS:,} cells: export fewer columns")
-    for row in grid:
-        row.extend([None] * (width - len(row)))
-    return grid
+def choice_of_sheets(names: list[str]) -> Pass:
+    more = len(names) - _MOST_SHEETS_NAMED
+    return Pass("sheet", names[:_MOST_SHEETS_NAMED], condition=f"(there are {more} more)" * (more > 0))
 
 
-def _worksheets(content: bytes, name: str | None, decimal: str | None) -> list[Sheet]:
-    import openpyxl
-
+def _worksheets(content: bytes) -> workbooks.Worksheets:
     from srel_xl.xlsx.package import Package
 
-    Package(content)  # names the cause if it is damaged, too large, protected, or of an older format
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of features that do not bear on the values
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            titles = [sheet.title for sheet in book.worksheets]
-            chosen = [sheet for sheet in book.worksheets if name is None or sheet.title.casefold() == name.casefold()]
-            found = {}
-            for sheet in chosen:
-                sheet.reset_dimensions()  # some programs write a wrong size
-                found[sheet.title] = [list(map(_from_worksheet, row)) for row in sheet.iter_rows(values_only=True)]
-    except Exception as problem:  # openpyxl raises many kinds for a malformed part
-        raise DataError(f"the workbook cannot be read ({type(problem).__name__}): save it again as .xlsx") from None
-    if not found:
-        raise DataError(f"it has no sheet {quoted(name)}: pass --sheet {listed(titles)}")
+    if content.startswith(formats.COMPOUND_FILE):
+        formats.refuse_other_compound_file(content)
+        return workbooks.xls_sheets(content)
+    package = Package(content)  # names the cause if it is damaged, too large or protected
+    if "mimetype" in package and b"opendocument.spreadsheet" in package.read("mimetype"):
+        if "META-INF/manifest.xml" in package and b"encryption-data" in package.read("META-INF/manifest.xml"):
+            raise DataError("the workbook is password-protected: save a copy without the password")
+        return workbooks.ods_sheets(package.read_xml("content.xml"))
+    if not is_xlsx(content):
+        raise formats.other_zip(content)
+    return workbooks.xlsx_sheets(content)
+
+
+def _chosen(sheets: workbooks.Worksheets, name: str | None, word: str, decimal: str | None) -> list[Sheet]:
+    titles = [title for title in sheets if name is None or title.casefold() == name.casefold()]
+    if name is not None and not titles:
+        raise Question(f"it has no sheet {quoted(name)}", choice_of_sheets(list(sheets)))
+    grids = ((title, rectangle(sheets[title]())) for title in titles)
     return [
-        Sheet(_rectangle(rows), range(1, len(rows) + 1), f"sheet {quoted(title)}", None, decimal)
-        for title, rows in found.items()
+        Sheet(rows, range(1, len(rows) + 1), f"{word} {quoted(title)}", decimal=decimal, name=title)
+        for title, rows in grids
     ]
 
 
-def _from_worksheet(value: object) -> Cell:
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, str):
-        return ERRORS_BY_TEXT.get(value, value.strip())
-    return to_cell(value)
+def _from_text(decoded: str, encoding: str, decimal: str | None) -> Sheet:
+    formats.refuse_xml(decoded)
+    if json_issues.is_json(decoded):
+        cells, notes = json_issues.json_table(decoded)
+        return Sheet(rectangle(cells), range(len(cells)), "JSON", decimal=decimal, notes=notes, line_word="issue")
+    require_size(decoded.count("\n") // 8)  # a row may have several lines
+    if reports.is_report(decoded):
+        rows = reports.split_report(decoded)
+        return Sheet(rectangle(rows), range(1, len(rows) + 1), f"{encoding} text, in columns", " ", decimal)
+    rows, lines, separator = text.split(decoded)
+    layout = f"separated by {text.SEPARATORS.get(separator, repr(separator))}" if separator else "one column"
+    return Sheet(rectangle(rows), lines, f"{encoding} text, {layout}", separator, decimal)

@@ -2,6 +2,7 @@
 
 import codecs
 import collections
+import contextlib
 import csv
 import io
 import itertools
@@ -9,6 +10,10 @@ import re
 from collections.abc import Iterator
 
 from srel_xl.core.errors import DataError
+from srel_xl.reading.dates import looks_like_date
+from srel_xl.reading.filters import is_bug_type, is_no_fault
+from srel_xl.reading.headings import role_of
+from srel_xl.reading.questions import Pass, Question
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _MARKS = (
@@ -30,9 +35,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError):
-        raise DataError(f"it is not text in {encoding}: save it as CSV (UTF-8), or pass --encoding") from None
+        raise Question(f"it is not text in {encoding}", "save it as CSV (UTF-8)", Pass("encoding")) from None
     if _NOT_TEXT.search(text[:10_000]):
-        raise DataError("it is neither text nor an .xlsx workbook: save it as CSV or .xlsx")
+        raise DataError("it is neither text nor a workbook: save it as CSV or .xlsx")
     # Joined exports carry marks in the middle, and old DOS tools end a file with Ctrl+Z.
     return text.replace("\ufeff", "").rstrip("\x1a\x00"), encoding
 
@@ -53,6 +58,11 @@ def _encoding_of(content: bytes) -> str:
 
 def _code_page_of(content: bytes) -> str:
     """Only words depend on this guess: digits and separators are the same in every code page."""
+    known = {page: _known_words(content[:20_000].decode(page, "replace")) for page in _CODE_PAGES}
+    for page in sorted(filter(known.get, known), key=lambda page: -known[page]):
+        with contextlib.suppress(UnicodeDecodeError):
+            content.decode(page)
+            return page
     # Western text has its accents singly. Guessing from so few letters would be wrong more often than this.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
         return "cp1252"
@@ -60,6 +70,16 @@ def _code_page_of(content: bytes) -> str:
 
     best = charset_normalizer.from_bytes(content, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "latin-1"
+
+
+def _known_words(text: str) -> int:
+    """How many of its fields beyond ASCII are headings, types of bug or dates that we know."""
+    fields = {field.strip() for field in re.split(r'[,;\t|"<>\r\n]', text) if not field.isascii() and len(field) < 60}
+    # A wrong code page makes symbols of letters. Those would be skipped, as punctuation is.
+    fields = {field for field in fields if all(c.isascii() or c.isalpha() or c in "（）" for c in field)}
+    return sum(
+        bool(role_of(field) or is_bug_type(field) or is_no_fault(field) or looks_like_date(field)) for field in fields
+    )
 
 
 def split(text: str) -> tuple[list[list[str]], list[int], str | None]:
@@ -101,11 +121,18 @@ def _separator_of(text: str) -> str | None:
             continue
         records = (row for _, row in _records(text, separator, strict=False) if any(row))
         rows = list(itertools.islice(records, _ROWS_SAMPLED))
+        rows = _without_prose(rows)
         with_digits = [row for row in rows if any(map(str.isdigit, "".join(row)))]
         widths = collections.Counter(len(row) > 1 for row in with_digits or rows)
         if widths[True] > widths[False] and not _is_one_column(rows, separator):
             return separator
     return None
+
+
+def _without_prose(rows: list[list[str]]) -> list[list[str]]:
+    """A lone column of numbers may have more lines of prose above it than it has rows."""
+    is_bare = [len(row) == 1 and bool(re.fullmatch(r"[\d.]+", row[0])) for row in rows]
+    return rows[is_bare.index(True) :] if len(rows) > 3 and all(is_bare[-3:]) else rows
 
 
 def _is_one_column(rows: list[list[str]], separator: str) -> bool:

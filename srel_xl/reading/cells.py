@@ -4,9 +4,11 @@ import datetime
 import enum
 import math
 import numbers
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial
 from srel_xl.core.errors import SrelError
 
 
@@ -36,8 +38,9 @@ ERRORS_BY_TEXT = {error.value: error for error in ExcelError}
 Cell: TypeAlias = float | str | bool | ExcelError | None
 Grid: TypeAlias = list[list[Cell]]
 
-_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
-_DAY = datetime.timedelta(days=1)
+# No commas: "1,234" is 1234 in one country and 1.234 in the next.
+_NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+LONGEST_QUOTE = 30
 
 
 class ErrorInInput(SrelError):
@@ -53,13 +56,6 @@ class ErrorInInput(SrelError):
         error, *others = table[0]
         assert isinstance(error, ExcelError)
         return cls(error, others[0] if others and isinstance(others[0], str) else "")
-
-
-def date_serial(moment: datetime.date) -> float:
-    """Excel's number for a date, in the 1900 system. A time zone is ignored, as a cell has none."""
-    if not isinstance(moment, datetime.datetime):
-        moment = datetime.datetime.combine(moment, datetime.time())
-    return (moment.replace(tzinfo=None) - _SERIAL_ZERO) / _DAY
 
 
 class Outcome(NamedTuple):
@@ -85,9 +81,9 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, datetime.date):
         return date_serial(value)
     if isinstance(value, datetime.time):
-        return date_serial(datetime.datetime.combine(_SERIAL_ZERO, value))
+        return date_serial(datetime.datetime.combine(SERIAL_ZERO, value))
     if isinstance(value, datetime.timedelta):
-        return value / _DAY
+        return value / DAY
     if isinstance(value, numbers.Number):  # Decimal too, which is how a currency cell crosses COM
         try:
             return to_cell(float(value))  # type: ignore[arg-type]
@@ -121,3 +117,32 @@ def is_single(grid: Sequence[Sequence[Cell]]) -> bool:
 
 def transposed(grid: Grid) -> Grid:
     return [list(column) for column in zip(*grid, strict=True)]
+
+
+def quoted(cell: Cell) -> str:
+    """A cell as a message shows it: short, and on one line."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.10g}"
+    words = " ".join(str(cell).split())
+    return f'"{words[:LONGEST_QUOTE]}…"' if len(words) > LONGEST_QUOTE else f'"{words}"'
+
+
+def as_number(cell: Cell) -> float | None:
+    """The number that a cell holds, as such or as text."""
+    if isinstance(cell, float):
+        return cell
+    if isinstance(cell, str) and _NUMBER_AS_TEXT.fullmatch(cell.strip()):
+        value = float(cell.strip())
+        return value if math.isfinite(value) else None
+    return None
+
+
+def either(texts: Iterable[str], joint: str = "or") -> str:
+    *first, last = texts
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def listed(words: Iterable[str]) -> str:
+    return either(f'"{choice}"' for choice in words)

@@ -3,120 +3,190 @@
 import contextlib
 import datetime
 import functools
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import resources
+from typing import Any
 
-from srel_xl.core.errors import DataError
-from srel_xl.formulas.readers import as_number, quoted
-from srel_xl.reading.cells import Cell, date_serial
+import numpy as np
 
-_CLOCK = re.compile(
-    r"(?:^|[\sT,]+(?:at\s+)?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:(Z|UTC|GMT)?\s*(?:([+-])(\d\d):?(\d\d)?)?)$",
-    re.IGNORECASE,
-)
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\.?")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})")
-_SERIALS = (20_000, 80_000)  # 1954 to 2119
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.days import date_serial
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, as_number, quoted
+from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.vocabulary import folded
+
+_ZONE = r"(z|utc|gmt|[cemp][esd]?s?t|[bij]st)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
+_CLOCK = re.compile(rf"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([^\W\d][\w. ]{{0,7}}?)??\s*{_ZONE}$")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})(?!\d)")
+_MONTH_ALONE = re.compile(r"(\d{4})[-/年] ?(\d\d?)月?|(\d\d?)/(\d{4})")
+_WORD = re.compile(r"\d\d?[月월]|[^\W\d_]+")
+_FILLERS = frozenset({"de", "del", "of", "at", "um", "a", "as", "las", "r", "г", "st", "nd", "rd", "th", "er", "feira"})
+_ORDER = Pass("dates", ("day-first", "month-first"), "turn the text into real dates, or write it as 2024-03-31")
+_LIKELY_SERIALS = (29_221, 73_051)  # 1980 to 2100
+_POSSIBLE_SERIALS = (18_264, 109_940)  # 1950 to 2200
+_LONGEST = 60
+
+
+@functools.cache
+def _calendar_words() -> Any:
+    return json.loads(resources.files(__package__).joinpath("calendar_words.json").read_text("utf-8"))
 
 
 def is_clock(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_CLOCK.fullmatch(cell))
+    return isinstance(cell, str) and len(cell) < _LONGEST and bool(_CLOCK.fullmatch(folded(cell)))
 
 
 def looks_like_date(cell: Cell) -> bool:
-    return isinstance(cell, str) and any(_moment(cell, day_first) is not None for day_first in (True, False))
+    """Text only. A number may be a date too: see `look_like_dates`."""
+    return isinstance(cell, str) and not cell.isdecimal() and bool(_moment(cell, True) or _moment(cell, False))
 
 
-def read_dates(cells: Sequence[Cell], lines: Sequence[int], day_first: bool | None) -> tuple[list[float], list[str]]:
-    """Each cell's date serial, and notes on how they were read. Times with a zone become UTC."""
-    notes = []
+def look_like_dates(values: Floats) -> bool:
+    """Whether all could be a spreadsheet's numbers for dates."""
+    return bool(len(values) and _LIKELY_SERIALS[0] <= values.min() and values.max() <= _LIKELY_SERIALS[1])
+
+
+def read_dates(
+    cells: Sequence[Cell], place: Callable[[int], str], day_first: bool | None, may_be_blank: bool = False
+) -> tuple[Floats, list[str]]:
+    """Each cell's date serial, and notes on how they were read. Times with a zone become UTC, and a blank NaN."""
     if day_first is None:
-        day_first = _order_shown(cells, lines)
-    if day_first is not None:
-        notes.append(f"Dates have the {'day' if day_first else 'month'} first.")
+        day_first = order_shown(cells, place)
+    notes = [] if day_first is None else [f"Dates have the {'day' if day_first else 'month'} first."]
     serials, has_zones = [], False
-    for cell, line in zip(cells, lines, strict=True):
-        number = as_number(cell)
-        moment = _moment(cell, bool(day_first)) if isinstance(cell, str) and number is None else None
-        if moment is None and not (number and _SERIALS[0] <= number <= _SERIALS[1]):
-            found = "has no date" if cell is None else f"has {quoted(cell)}, which is not a date"
-            raise DataError(f"row {line} {found}: correct it, or pass --column or --where")
-        if moment and moment.tzinfo:
-            moment, has_zones = moment.astimezone(datetime.UTC), True
-        serials.append(date_serial(moment) if moment else number or 0)
-    return serials, notes + ["Times with a zone were turned into UTC."] * has_zones
+    for index, cell in enumerate(cells):
+        serial = as_number(cell)
+        if serial is None or not _POSSIBLE_SERIALS[0] <= serial <= _POSSIBLE_SERIALS[1]:
+            moment = _moment(cell if isinstance(cell, str) else quoted(cell), bool(day_first))
+            if moment and moment.tzinfo:
+                moment, has_zones = moment.astimezone(datetime.UTC), True
+            if not (moment or (may_be_blank and cell is None)):
+                raise _not_a_date(cell, place(index))
+            serial = date_serial(moment) if moment else np.nan
+        serials.append(serial)
+    return floats(serials), notes + ["Times with a zone were turned into UTC."] * has_zones
 
 
-def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    clock = _CLOCK.search(text) if ":" in text else None
-    return (text[: clock.start()] if clock else text), clock
+def _not_a_date(cell: Cell, place: str) -> Exception:
+    if isinstance(cell, ExcelError):
+        return ErrorInInput(cell, f"{place} holds {cell}: mend that cell first")
+    found = "has no date" if cell is None else f"has {quoted(cell)}, which is not a date"
+    return Question(f"{place} {found}", "correct it", Pass("column", condition="to read another"))
 
 
-def _order_shown(cells: Sequence[Cell], lines: Sequence[int]) -> bool | None:
+def date_in(text: str, day_first: bool | None = None) -> float | None:
+    """The serial of one date, unless it is none or could be two."""
+    with contextlib.suppress(Question):
+        return float(read_dates([text], str, day_first)[0][0])
+    return None
+
+
+def month_in(cell: Cell) -> datetime.date | None:
+    """The first day of a month that is written without a day, such as 2024-03 or Mar 2024."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    text = folded(cell)
+    if found := _MONTH_ALONE.fullmatch(text):
+        moment = _dated(found[1] or found[4], int(found[2] or found[3]), "1")
+    else:
+        month, numbers = _month_and_numbers(text)
+        moment = _dated(numbers[0], month, "1") if month and len(numbers) == 1 else None
+    return moment.date() if moment else None
+
+
+def month_named(word: str) -> int | None:
+    """A month's number from its folded name, or from three or more of its first letters."""
+    months: dict[str, int] = _calendar_words()["months"]
+    if word[:-1].isdecimal():
+        return int(word[:-1])
+    if word in months or len(word) < 3:
+        return months.get(word)
+    begun = {month for name, month in months.items() if name.startswith(word)}
+    # Older versions of Java, and so of Jira, have a German short form that CLDR lacks.
+    return begun.pop() if len(begun) == 1 else 3 if word == "mrz" else None
+
+
+def order_shown(cells: Sequence[Cell], place: Callable[[int], str]) -> bool | None:
     """Whether the day comes first. None if no date leaves that open."""
-    shown: dict[bool, tuple[int, str]] = {}
+    shown: dict[bool, int] = {}
     swappable = None
-    for cell, line in zip(cells, lines, strict=True):
-        if isinstance(cell, str) and (found := _YEAR_LAST.match(cell)):
+    for index, cell in enumerate(cells):
+        if isinstance(cell, str) and (found := _YEAR_LAST.search(folded(cell[:_LONGEST]))):
+            if found.start() and found.string[found.start() - 1].isdigit():  # the end of a year that comes first
+                continue
             first, second = int(found[1]), int(found[3])
             if first > 12 or second > 12 or found[2] == ".":  # dots are used only with the day first
-                shown.setdefault(second <= 12, (line, cell))
-            elif first != second:
-                swappable = swappable or (line, cell)
+                shown.setdefault(second <= 12, index)
+            elif first != second and swappable is None:
+                swappable = index
     if len(shown) == 2:
-        (line, cell), (other_line, other) = shown.values()
-        raise DataError(
-            f"row {line} ({quoted(cell)}) and row {other_line} ({quoted(other)}) have day and month in different "
-            "orders: correct one, or pass --dates day-first or --dates month-first"
-        )
-    if swappable and not shown:
-        raise DataError(
-            f"row {swappable[0]}: in {quoted(swappable[1])} the day and the month could be swapped: "
-            "pass --dates day-first or --dates month-first"
+        one, other = (f"{place(index)} ({quoted(cells[index])})" for index in shown.values())
+        raise Question(f"{one} and {other} have day and month in different orders", "correct one")
+    if swappable is not None and not shown:
+        raise Question(
+            f"{place(swappable)}: in {quoted(cells[swappable])} the day and the month could be swapped", _ORDER
         )
     return next(iter(shown), None)
 
 
 def _moment(text: str, day_first: bool) -> datetime.datetime | None:
-    if not 6 <= len(text) <= 60:
+    if not 6 <= len(text) <= _LONGEST:
         return None
-    with contextlib.suppress(ValueError):
-        if text[4] == "-":
+    if text[4] == "-" and text[5] != "W":
+        with contextlib.suppress(ValueError):
             return _plausible(datetime.datetime.fromisoformat(text))
-    day_text, clock = _split(text)
-    day = _day(day_text, day_first)
-    if day is None or clock is None:
-        return day
-    hour, minute, second, half, zone_name, sign, zone_hours, zone_minutes = clock.groups("")
-    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    text = folded(text)
+    clock = _CLOCK.search(text) if ":" in text else None
+    if clock is None:
+        return _day(text, day_first)[0]
+    day, half = _day(re.sub(r"(?<=\d)t$", "", text[: clock.start()]).strip(" ,"), day_first)
+    hour, minute, second, after, zone_name, sign, zone_hours, zone_minutes = clock.groups("")
+    half = _calendar_words()["half_days"].get(after.replace(".", "").replace(" ", "")) if after else half
     offset = datetime.timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
-    if int(hour) > (12 if half else 24) or int(minute) > 59 or offset.days:
+    if day is None or (after and not half and after != "uhr") or int(hour) > 24 or int(minute) > 59 or offset.days:
         return None
-    zone = datetime.timezone(-offset if sign == "-" else offset) if zone_name or sign else None
+    hours = int(hour) % 12 + 12 * (half == "pm") if half and int(hour) <= 12 else int(hour)
+    has_zone = sign or zone_name in ("z", "utc", "gmt")  # other names are not unique, and count as local time
     elapsed = datetime.timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0))
-    return (day + elapsed).replace(tzinfo=zone)
+    return (day + elapsed).replace(tzinfo=datetime.timezone(-offset if sign == "-" else offset) if has_zone else None)
 
 
 @functools.lru_cache(maxsize=20_000)
-def _day(text: str, day_first: bool) -> datetime.datetime | None:
-    with contextlib.suppress(ValueError, OverflowError):
-        if found := _YEAR_FIRST.fullmatch(text):
-            return _plausible(datetime.datetime(int(found[1]), int(found[2]), int(found[3])))
-        if found := _YEAR_LAST.fullmatch(text):
-            day, month = (found[1], found[3]) if day_first else (found[3], found[1])
-            return _plausible(
-                datetime.datetime.strptime(
-                    f"{day} {month} {found[4]}", "%d %m %Y" if len(found[4]) == 4 else "%d %m %y"
-                )
-            )
-        if re.search(r"[A-Za-z]{3}", text) and len(re.findall(r"\d+", text)) == 2:
-            from dateutil import parser
+def _day(text: str, day_first: bool) -> tuple[datetime.datetime | None, str | None]:
+    """The day, and "am" or "pm" if that stands before the time, as it does in East Asia."""
+    words, half = _calendar_words(), None
+    for word in re.findall(r"(?<![^\s(,日])[^\W\d_]+(?![^\s),.])", text):
+        if word in words["half_days"] or word in _FILLERS or (word in words["weekdays"] and not month_named(word)):
+            half = words["half_days"].get(word, half)
+            text = re.sub(rf"\(?(?<![^\s(,日]){word}(?![^\s),.])[.)]?", "", text).strip(" ,")
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, month, day = filter(None, found.groups())
+        return _dated(year, int(month), day), half
+    if found := _YEAR_LAST.fullmatch(text):
+        day, month = (found[1], found[3]) if day_first else (found[3], found[1])
+        return _dated(found[4], int(month), day), half
+    named, numbers = _month_and_numbers(text)
+    if not named or len(numbers) != 2:
+        return None, None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _dated(year, named, day), half
 
-            # With the month in words, the only doubt is a part left out, which two different defaults show.
-            defaults = (datetime.datetime(2001, 1, 1), datetime.datetime(2002, 3, 3))
-            first, second = (parser.parse(text, default=default, dayfirst=True, ignoretz=True) for default in defaults)
-            return _plausible(first) if first == second else None
+
+def _month_and_numbers(text: str) -> tuple[int | None, list[str]]:
+    """The one month that a text names, and its numbers. A weekday may come first: in Spanish both can be "mar"."""
+    *before, last = [word for word in _WORD.findall(text) if word not in _FILLERS] or [""]
+    if not all(word in _calendar_words()["weekdays"] for word in before):
+        return None, []
+    return month_named(last), re.findall(r"\d+", _WORD.sub(" ", text))
+
+
+def _dated(year: str, month: int, day: str) -> datetime.datetime | None:
+    with contextlib.suppress(ValueError, OverflowError):
+        century = 0 if len(year) != 2 else 1900 if int(year) > 68 else 2000
+        return _plausible(datetime.datetime(century + int(year), month, int(day)))
     return None
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from srel_xl.reading.cells import Cell
 
 _GROUP_MARKS = " \u00a0\u202f\u2009'’"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
+_LONGEST = 400
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -24,7 +26,10 @@ _PLAIN = {
 def read_number(cell: Cell, decimal: str) -> float | None:
     if isinstance(cell, float):
         return cell
-    if not isinstance(cell, str) or not _PATTERNS[decimal].fullmatch(cell):
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+    if not _PATTERNS[decimal].fullmatch(cell):
         return None
     value = float(cell.translate(_PLAIN[decimal]))
     return value if math.isfinite(value) else None
@@ -46,5 +51,7 @@ def decimal_marks_shown(cells: Iterable[Cell]) -> set[str]:
 
 
 def is_ambiguous(cell: Cell) -> bool:
+    if not isinstance(cell, str) or cell.isdigit():
+        return False
     with_point, with_comma = (read_number(cell, decimal) for decimal in _PATTERNS)
     return with_point is not None and with_comma is not None and with_point != with_comma

@@ -1,27 +1,81 @@
-"""The table in a sheet: its header and its rows, without the title above and the totals below."""
+"""A sheet of cells, and the table in it: its columns, by heading and by what they hold."""
 
-import itertools
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats
-from srel_xl.core.errors import DataError
-from srel_xl.formulas.readers import listed, quoted
-from srel_xl.importing.sheet import Sheet
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import nearly_whole
 from srel_xl.reading import numbers
-from srel_xl.reading.cells import Cell, Grid
-from srel_xl.reading.dates import looks_like_date
-from srel_xl.reading.headings import Role, role_of
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, quoted
+from srel_xl.reading.dates import is_clock, look_like_dates, looks_like_date, month_in
+from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
+from srel_xl.reading.questions import Pass, Question
 
-_ROWS_SEARCHED = 50
-_DATA_ROLES = {Role.TIME, Role.GAP, Role.COUNT, Role.CUMULATIVE, Role.DATE}
-_TOTALS = re.compile(
-    r"(grand |sub)?(totals?|sums?|summe|gesamt|somme|totale?|totaal|suma|average|mean)\b.{0,20}", re.IGNORECASE
-)
+_SAMPLED = 9
+_MOST_NAMED = 12
+_OF_NUMBERS = (Role.TIME, Role.GAP, Role.TIME_OR_GAP, Role.COUNT, Role.CUMULATIVE, Role.EFFORT)
+_OF_DATES = (Role.DATE, Role.CREATED, Role.RESOLVED, Role.OTHER_DATE, Role.PERIOD)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows of equal length. A blank is None, and text has no spaces around it. A workbook's dates are ISO text."""
+
+    rows: Grid
+    lines: Sequence[int]
+    """Each row's number as the user sees it: the line of a text file, or the row of a worksheet or a range."""
+    description: str = ""
+    separator: str | None = None
+    decimal: str | None = None
+    notes: Sequence[str] = ()
+    line_word: str = "row"
+    name: str = ""
+
+    @classmethod
+    def of_grid(cls, grid: Grid) -> "Sheet":
+        rows = [[cell.strip() or None if type(cell) is str else cell for cell in row] for row in grid]
+        return cls(rows, range(1, len(rows) + 1))
+
+    def place(self, row: int) -> str:
+        return f"{self.line_word} {self.lines[row]}"
+
+    @functools.cached_property
+    def _decimal_marks(self) -> set[str]:
+        return numbers.decimal_marks_shown(cell for row in self.rows[:2000] for cell in row)
+
+    def decimal_mark(self, column: int, rows: Sequence[int]) -> str:
+        """The decimal mark of a column, going by its own cells, then by the others, then by the separator."""
+        if self.decimal:
+            return self.decimal
+        shown = numbers.decimal_marks_shown(self.rows[row][column] for row in rows)
+        if len(shown) == 1:
+            return shown.pop()
+        doubtful = next((row for row in rows if numbers.is_ambiguous(self.rows[row][column])), None)
+        if doubtful is None:
+            return "," if self.separator == ";" else "."
+        if not shown and len(self._decimal_marks) == 1:
+            return next(iter(self._decimal_marks))
+        cell = str(self.rows[doubtful][column])
+        if self.separator == "," or (self.separator == ";") == ("," in cell):
+            return "," if self.separator == ";" else "."
+        raise Question(
+            f"{self.place(doubtful)} holds {quoted(cell)}, which could have decimals or thousands",
+            Pass("decimal", ("point", "comma"), "turn the text into a number"),
+        )
+
+    def cells(self) -> Grid:
+        """The cells as a spreadsheet would show them, with numbers as numbers."""
+        every_row = range(len(self.rows))
+        marks = [self.decimal_mark(column, every_row) for column in range(len(self.rows[0]))]
+        return [[_typed(cell, mark) for cell, mark in zip(row, marks, strict=True)] for row in self.rows]
+
+
+def _typed(cell: Cell, decimal: str) -> Cell:
+    value = numbers.read_number(cell, decimal)
+    return cell if value is None else value
 
 
 @dataclass(frozen=True)
@@ -31,168 +85,163 @@ class Table:
     """Empty texts if there is no header."""
     rows: Sequence[int]
     """Places in the sheet's rows."""
-    title: Sequence[str]
-    notes: Sequence[str]
+    title: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    holes: Sequence[int] = ()
+    """The blank rows under the header, which may be periods without a count."""
+    _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
-    @property
-    def roles(self) -> list[Role | None]:
-        return [role_of(heading) if self.is_filled(column) else None for column, heading in enumerate(self.headings)]
+    def with_rows(self, rows: Iterable[int], note: str = "") -> "Table":
+        return replace(self, rows=list(rows), notes=[*self.notes, note] if note else self.notes)
 
-    @property
-    def lines(self) -> list[int]:
-        return [self.sheet.lines[row] for row in self.rows]
+    def where(self, kept: Iterable[object]) -> "Table":
+        return self.with_rows(row for row, keep in zip(self.rows, kept, strict=True) if keep)
 
-    @property
+    def place(self, index: int | np.integer) -> str:
+        return self.sheet.place(self.rows[int(index)])
+
+    @functools.cached_property
     def filled_columns(self) -> list[int]:
-        return list(filter(self.is_filled, range(len(self.headings))))
+        cells = self.sheet.rows
+        return [c for c in range(len(self.headings)) if any(cells[row][c] is not None for row in self.rows)]
 
-    def is_filled(self, column: int) -> bool:
-        return any(self.sheet.rows[row][column] is not None for row in self.rows)
+    @functools.cached_property
+    def roles(self) -> list[Role | None]:
+        """What each column holds: what its heading says, unless its contents say otherwise."""
+        roles = [self._weighed(c) if c in self.filled_columns else None for c in range(len(self.headings))]
+        is_dated = Role.DATE in roles or Role.CREATED in roles
+        has_clock = is_dated or not {Role.TIME, Role.GAP, Role.TIME_OR_GAP}.isdisjoint(roles)
+        for column, role in enumerate(roles):
+            if role is Role.TIME and is_dated and np.all(self.numbers_or_nan(column) < 1):
+                roles[column] = Role.CLOCK
+            elif role in (Role.COUNT, Role.CUMULATIVE) and has_clock and self.is_numbering(column):
+                is_by_period = Role.PERIOD in roles or any(
+                    other is Role.TIME and self.is_numbering(c) for c, other in enumerate(roles)
+                )
+                roles[column] = role if is_by_period else Role.NUMBER
+        return roles
+
+    def _weighed(self, column: int) -> Role | None:
+        role = role_of(self.headings[column])
+        if self.holds_dates(column):
+            return role if role in _OF_DATES else Role.DATE if role in HOLDS_FAILURES else None
+        if role in _OF_NUMBERS and not self.holds_numbers(column):
+            return Role.CLOCK if role is Role.TIME and is_clock(self._sample(column)[0]) else None
+        if role in (Role.CREATED, Role.DATE, Role.RESOLVED) and self.holds_months(column):
+            return Role.PERIOD
+        if role in (Role.CREATED, Role.RESOLVED) and np.all(self.numbers_or_nan(column) < 10_000):
+            return Role.COUNT if role is Role.CREATED else None  # as in a report of issues created and resolved
+        return role
+
+    def with_role(self, *wanted: Role) -> list[int]:
+        return [column for role in wanted for column, found in enumerate(self.roles) if found is role]
+
+    def first(self, *wanted: Role) -> int | None:
+        return next(iter(self.with_role(*wanted)), None)
+
+    def _sample(self, column: int) -> list[Cell]:
+        cells = (self.sheet.rows[row][column] for row in self.rows)
+        return [cell for cell, _ in zip((c for c in cells if c is not None), range(_SAMPLED), strict=False)]
+
+    def _mostly(self, column: int, holds: Callable[[Cell], object]) -> bool:
+        sample = self._sample(column)
+        return 2 * sum(bool(holds(cell)) for cell in sample) > len(sample)
+
+    def holds_numbers(self, column: int) -> bool:
+        return self._mostly(column, numbers.is_number)
+
+    def holds_months(self, column: int) -> bool:
+        return self._mostly(column, month_in)
+
+    def holds_dates(self, column: int) -> bool:
+        """A cell passes a date as a number, so numbers count where the heading or a time of day bears them out."""
+        if not self.holds_numbers(column):
+            return self._mostly(column, looks_like_date)
+        role = role_of(self.headings[column])
+        if not self.headings[column] or role not in (*_OF_DATES, Role.TIME) or not self.may_be_dates(column):
+            return False
+        values = self.numbers_or_nan(column)
+        # Times since the start are spread from near 0, and dates lie close together, far from it.
+        return role not in (Role.TIME, Role.PERIOD) or bool(
+            len(values) > 3 and np.nanmax(values) < 1.2 * np.nanmin(values)
+        )
+
+    def may_be_dates(self, column: int) -> bool:
+        if not self.holds_numbers(column):
+            return self.holds_dates(column)
+        values = self.numbers_or_nan(column)
+        return look_like_dates(values[~np.isnan(values)])
+
+    def is_numbering(self, column: int) -> bool:
+        """Whether it counts 1, 2, 3 and so on, upward or downward."""
+        values, counting = self.numbers_or_nan(column), np.arange(1, len(self.rows) + 1)
+        return len(values) > 2 and (np.array_equal(values, counting) or np.array_equal(values[::-1], counting))
 
     def name(self, column: int) -> str:
         return quoted(self.headings[column]) if self.headings[column] else f"column {column + 1}"
+
+    def names(self, columns: Sequence[int], joint: str = "and") -> str:
+        """Those that may hold failures first. If there are too many, it says how many more."""
+        ranked = sorted(columns, key=lambda c: (self.roles[c] not in HOLDS_FAILURES, not self.holds_dates(c)))
+        more = [f"{len(ranked) - _MOST_NAMED} more"] * (len(ranked) > _MOST_NAMED)
+        return either([*map(self.name, ranked[:_MOST_NAMED]), *more], joint)
+
+    def choice_of(self, columns: Sequence[int], in_cell: str = "select the one with the failures alone") -> Pass:
+        """The cure of naming one of these columns: by its heading, or by its number if that will not do."""
+        is_unique = [0 < len(heading) <= 40 and self.headings.count(heading) == 1 for heading in self.headings]
+        return Pass("column", [self.headings[c] if is_unique[c] else c + 1 for c in columns[:4]], in_cell)
 
     def column_named(self, name: str, option: str) -> int:
         """By its heading, or its number from 1."""
         for column, heading in enumerate(self.headings):
             if heading.casefold() == name.strip().casefold():
                 return column
-        if name.isdecimal() and 1 <= int(name) <= len(self.headings):
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.headings):
             return int(name) - 1
-        known = [heading for heading in self.headings if heading][:15]
-        choices = listed(known) if known else f"a number from 1 to {len(self.headings)}"
-        raise DataError(f"there is no column {quoted(name)}: give {option} {choices}")
+        known = self.names(range(len(self.headings)), "or") if any(self.headings) else "a number"
+        raise Question(f"there is no column {quoted(name)}", Pass(option, condition=f"with {known}"))
 
     def cells(self, column: int) -> list[Cell]:
-        return [self.sheet.rows[row][column] for row in self.rows]
+        cells = self.sheet.rows
+        return [cells[row][column] for row in self.rows]
 
-    def numbers_or_none(self, column: int) -> list[float | None]:
-        decimal = self.sheet.decimal_mark(column, self.rows)
-        return [numbers.read_number(cell, decimal) for cell in self.cells(column)]
+    def texts(self, column: int) -> list[str]:
+        return ["" if cell is None else cell if isinstance(cell, str) else quoted(cell) for cell in self.cells(column)]
 
-    def numbers(self, column: int, *, whole: bool = False) -> Floats:
+    def numbers_or_nan(self, column: int) -> Floats:
+        if column not in self._numbers:
+            cells = self.cells(column)
+            if set(map(type, cells)) - {float, type(None)}:
+                decimal = self.sheet.decimal_mark(column, self.rows)
+                cells = [numbers.read_number(cell, decimal) for cell in cells]
+            self._numbers[column] = np.array(cells, dtype=float)
+        return self._numbers[column]
+
+    def numbers(self, column: int, what: str = "number", *, whole: bool = False) -> Floats:
         """None of them blank or negative."""
-        values = self.numbers_or_none(column)
-        for row, value in zip(self.rows, values, strict=True):
-            if value is None or value < 0 or (whole and not value.is_integer()):
-                cell, wanted = self.sheet.rows[row][column], "a whole number" if whole else "a number"
-                raise DataError(
-                    f"row {self.sheet.lines[row]}: {self.name(column)} is {'blank' if cell is None else quoted(cell)}, "
-                    f"and must be {wanted}, 0 or more: correct it, or pass --column to read another"
-                )
-        return np.array(values, dtype=float)
-
-    def with_rows(self, rows: Sequence[int], note: str = "") -> "Table":
-        return replace(self, rows=rows, notes=[*self.notes, note] if note else self.notes)
+        values = self.numbers_or_nan(column)
+        if whole:
+            values = nearly_whole(values)
+        if not np.any(bad := ~(values >= 0) | (whole & (values != np.floor(values)))):
+            return floats(values)
+        index = int(bad.argmax())
+        cell, place = self.sheet.rows[self.rows[index]][column], self.place(index)
+        under = f" under {self.name(column)}" if len(self.filled_columns) > 1 and self.headings[column] else ""
+        if isinstance(cell, ExcelError):
+            raise ErrorInInput(cell, f"{place} holds {cell}{under}: mend that cell first")
+        if cell is None:
+            cure = "type 0 if that period had no failure, or take the row out" if what == "count" else "fill it in"
+            raise Question(f"{place} has no {what}{under}", cure)
+        wanted = "a whole number" if whole else "a number"
+        raise Question(f"{place} holds {quoted(cell)}{under}, which is not {wanted}, 0 or more", "correct it")
 
     def grid(self) -> Grid:
         """The rows' cells, with numbers as numbers."""
         columns = [
             [
-                cell if value is None else value
-                for cell, value in zip(self.cells(c), self.numbers_or_none(c), strict=True)
+                cell if np.isnan(value) else value
+                for cell, value in zip(self.cells(c), self.numbers_or_nan(c).tolist(), strict=True)
             ]
             for c in self.filled_columns
         ]
         return [list(row) for row in zip(*columns, strict=True)]
-
-
-def find_table(sheet: Sheet, column: str | None = None, last_row: str | None = None) -> Table:
-    """`column` is a heading to look for. `last_row` is "data" or "total", where the file does not show which."""
-    filled = [index for index, row in enumerate(sheet.rows) if any(cell is not None for cell in row)]
-    if len(filled) == 1 and not _has_values(sheet.rows[filled[0]]):
-        raise DataError("it has a heading and no rows of data: give a file with failure data in it")
-    header = _header_among(sheet, filled[:_ROWS_SEARCHED], column)
-    first = next((index for index in filled if _has_values(sheet.rows[index])), 0) if header is None else header + 1
-    above = [index for index in filled if index < first and index != header]
-    headings = ["" if header is None or cell is None else str(cell) for cell in sheet.rows[header or 0]]
-    title = [" ".join(str(cell) for cell in sheet.rows[index] if cell is not None) for index in above]
-    body = [index for index in filled if index >= first]
-
-    def is_aside(index: int) -> bool:
-        row = sheet.rows[index]
-        is_comment = isinstance(row[0], str) and bool(re.match(r"#(?!\d)|//", row[0]))
-        return is_comment or (header is not None and row == sheet.rows[header])
-
-    asides = list(filter(is_aside, body))
-    body = [index for index in body if not is_aside(index)] if asides else body
-    notes = [*_left_out(sheet, above, "above the table"), *_left_out(sheet, asides, "comments or repeated headers")]
-    return _without_foot(Table(sheet, headings, body, title, notes), last_row)
-
-
-def _left_out(sheet: Sheet, rows: Sequence[int], why: str) -> list[str]:
-    lines = ", ".join(str(sheet.lines[row]) for row in rows[:10]) + (f" and {len(rows) - 10} more" if rows[10:] else "")
-    return [f"Left out {'rows' if rows[1:] else 'row'} {lines}: {why}."] if rows else []
-
-
-def _has_values(row: Sequence[Cell]) -> bool:
-    return any(numbers.is_number(cell) or looks_like_date(cell) for cell in row)
-
-
-def _header_among(sheet: Sheet, rows: Sequence[int], column: str | None) -> int | None:
-    """The row of words that names the most columns of failure data or, failing that, stands over the first values."""
-    best, best_score = None, 0.0
-    values_seen = 0
-    for index, following in itertools.pairwise(rows):
-        row = sheet.rows[index]
-        if _has_values(row):
-            values_seen += 1
-            continue
-        words = [cell for cell in row if isinstance(cell, str)]
-        roles = [role_of(word) for word in words]
-        asked = column is not None and column.strip().casefold() in (word.casefold() for word in words)
-        stands_over = _has_values(sheet.rows[following])
-        # A mistyped first value, such as "1O", is no heading. Nor is a lone word over several columns.
-        covers = len(words) * 2 > sum(cell is not None for cell in sheet.rows[following])
-        if not covers or not all(
-            word[0].isalpha() or role or len(words) > 1 for word, role in zip(words, roles, strict=True)
-        ):
-            continue
-        score = (
-            10 * asked + 2 * len(_DATA_ROLES.intersection(roles)) + (stands_over and not values_seen) + stands_over / 2
-        )
-        if score > max(best_score, 0.5) and values_seen < 5:
-            best, best_score = index, score
-    return best
-
-
-def _without_foot(table: Table, last_row: str | None) -> Table:
-    sheet, rows = table.sheet, list(table.rows)
-    foot: list[int] = []
-
-    def is_foot(index: int) -> bool:
-        filled = [cell for cell in sheet.rows[index] if cell is not None]
-        is_totals = (
-            isinstance(filled[0], str) and _TOTALS.fullmatch(filled[0]) and not any(map(looks_like_date, filled))
-        )
-        is_remark = len(filled) == 1 and " " in str(filled[0]) and len(table.headings) > 1 and not _has_values(filled)
-        return bool(is_totals or is_remark)
-
-    while rows and is_foot(rows[-1]):
-        foot.insert(0, rows.pop())
-    table = table.with_rows(rows)
-    if rows and not foot and last_row != "data" and (last_row == "total" or _ends_in_unlabelled_total(table)):
-        foot.append(rows.pop())
-    if not rows:
-        raise DataError("it has no rows of data: give a file with failure data in it")
-    return table.with_rows(rows, "".join(_left_out(sheet, foot, "totals or remarks below the table")))
-
-
-def _ends_in_unlabelled_total(table: Table) -> bool:
-    """Whether the last row holds sums and lacks its label. With no label to lack, only the user can say."""
-    if len(table.rows) < 6:
-        return False
-    last, sums = table.sheet.rows[table.rows[-1]], 0
-    for column in (c for c, cell in enumerate(last) if numbers.is_number(cell)):
-        *values, total = table.numbers_or_none(column)
-        sums += bool(
-            total and None not in values and math.isclose(sum(filter(None, values)), total) and len(set(values)) > 1
-        )
-    filled = table.filled_columns
-    if sums and len(filled) == 1:
-        raise DataError(
-            f"row {table.lines[-1]} is the sum of the rows above it: pass --last-row total or --last-row data"
-        )
-    return sums > 0 and any(
-        last[column] is None and table.sheet.rows[table.rows[-2]][column] is not None for column in filled
-    )

@@ -47,6 +47,7 @@ def test_every_way_to_give_times(data, kind):
         (list(itertools.accumulate(WEEKLY)), "cumulative"),
         ([[7 * week, count] for week, count in enumerate(WEEKLY, 1)], "counts"),
         ([list(range(1, 11)), WEEKLY], "counts"),
+        ([[45000 + 7 * week, count] for week, count in enumerate(WEEKLY)], "counts"),
         ([["T", "FC"], *enumerate(WEEKLY, 1), [None, None]], None),
         ([["FC", "T"], *((count, week) for week, count in enumerate(WEEKLY, 1))], None),
         ([["T", "CFC"], *enumerate(itertools.accumulate(WEEKLY), 1)], None),
@@ -70,22 +71,21 @@ def test_dates_with_a_time_of_day_count_from_the_midnight_before_the_first():
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        ((GAPS,), '#VALUE! data is not in rising order at its row 3: pass kind "gaps"'),
-        (([[1, 5], [2, 3], [3, 1]],), '#VALUE! data has 2 columns: pass kind "counts"'),
-        (([45000, 45003, 45010],), '#VALUE! data looks like dates: pass kind "dates"'),
-        (([[45000, 5], [45007, 3], [45014, 1]], "counts"), "#VALUE! the period ends look like dates"),
-        ((["Tage", *GAPS],), '#VALUE! the header "Tage" does not say'),
-        ((["1O", *GAPS], "gaps"), '#VALUE! row 1 of data holds "1O"'),
-        (([5, "1,234", 8], "gaps"), '#VALUE! row 2 of data holds "1,234"'),
-        (([5, True, 8], "gaps"), "#VALUE! row 2 of data holds TRUE"),
-        (([5, -3, 8], "gaps"), "#VALUE! row 2 of data holds -3"),
+        ((GAPS,), '#VALUE! the times are not in rising order at row 3: pass kind "gaps"'),
+        (([[1, 5], [2, 3], [3, 1]],), '#VALUE! there are 2 columns and no headings: pass kind "counts"'),
+        (([45000, 45003, 45010],), '#VALUE! the values look like dates: pass kind "dates"'),
+        ((["Tage", *GAPS],), '#VALUE! the heading "Tage" does not say'),
+        ((["1O", *GAPS], "gaps"), '#VALUE! row 1 holds "1O"'),
+        (([5, "1,234", 8], "gaps"), '#VALUE! row 2 holds "1,234"'),
+        (([5, True, 8], "gaps"), "#VALUE! row 2 holds TRUE"),
+        (([5, -3, 8], "gaps"), "#VALUE! row 2 holds -3"),
         (([5, ExcelError.DIV0, 8], "gaps"), "#DIV/0! row 2"),
-        (([[1, 5], [2, None], [3, 1]], "counts"), "#VALUE! row 2 of data has no count"),
-        (([[1, None], [2, None], [3, None]], "counts"), "#VALUE! row 1 of data has no count"),
-        (([5, None, 1], "counts"), "#VALUE! row 2 of data has no count"),
-        (([5, 2.5, 1], "counts"), "#VALUE! count 2 is 2.5"),
-        (([5, 4, 6], "cumulative"), "#VALUE! running total 2"),
-        (([None, None],), "#VALUE! data holds no numbers"),
+        (([[1, 5], [2, None], [3, 1]], "counts"), "#VALUE! row 2 has no count"),
+        (([[1, None], [2, None], [3, None]], "counts"), "#VALUE! row 1 has no count"),
+        (([5, None, 1], "counts"), "#VALUE! row 2 has no count"),
+        (([5, 2.5, 1], "counts"), "#VALUE! row 2 holds 2.5"),
+        (([5, 4, 6], "cumulative"), "#VALUE! the running total falls at row 2"),
+        (([None, None],), "#VALUE! there are no rows of data"),
         ((GAPS, "weeks"), '#VALUE! kind is "weeks": give "times"'),
         ((GAPS, "gaps", "c"), '#VALUE! item is "c"'),
         ((GAPS, "gaps", "a", 100), "#NUM! the end of testing (100) is before"),
@@ -141,7 +141,7 @@ def test_a_blank_is_not_taken_for_zero():
 
 def test_the_check_puts_every_problem_into_words():
     assert value("SREL_CHECK", WEEKLY, "counts") == "OK: 56 failures in 10 periods, read as counts, up to time 10"
-    assert "row 2 of data holds #REF!" in value("SREL_CHECK", [1, ExcelError.REF])
+    assert "row 2 holds #REF!" in value("SREL_CHECK", [1, ExcelError.REF])
     assert value("SREL_CHECK", TIMES, "weeks").startswith('kind is "weeks"')
     assert "not thinning out" in value("SREL_CHECK", [40, 70, 90, 105, 115], None, None, "go")
 

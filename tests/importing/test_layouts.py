@@ -58,7 +58,7 @@ AZURE = """ID,Work Item Type,Title,Created Date
         ("Seconds\n1 3 1\n2 30 2\n3 7 1\n", [3, 33, 40], None, 40),
         ("Hours\n1 4 56 1\n1 2 56 2\n2 3 40 1\n", [56, 96], [6, 3], 96),
         ("Time between failures (days)\n3\n30\n7\n", [3, 33, 40], None, 40),
-        (JIRA, [0.25, 1.5, 2.75], None, 2.75),
+        (JIRA, [0.25, 2.75], None, 2.75),
         (GITHUB, [0.25, 1.5, 2.75], None, 2.75),
         (AZURE, [0.25, 1.5, 2.75], None, 2.75),
     ],
@@ -71,13 +71,13 @@ def test_each_layout(read, text, times, counts, end):
 
 
 def test_covariates_are_reported_as_unused(read):
-    assert 'Not used: "E", "C".' in read("T,FC,E,C\n1,1,0.05,1\n2,1,0.06,0\n3,2,0.2,0.5\n").notes
+    assert 'Not used: "E" and "C".' in read("T,FC,E,C\n1,1,0.05,1\n2,1,0.06,0\n3,2,0.2,0.5\n").notes
 
 
 def test_filters_say_what_they_left_out(read):
     bugs = read(JIRA, where=[("issue type", "bug")], start="2024-03-10", end="2024-03-19")
     assert (list(bugs.data.times), bugs.data.end) == ([2.25, 4.75], 10)
-    assert "--where kept 2 of the 3 rows." in bugs.notes
+    assert bugs.notes[0] == "Left out 1 of the 3 rows, which --where does not match."
     assert "Left out 1 failures outside --start and --end." in read("FT\n3\n33\n40\n", end="35").notes
 
 
@@ -91,12 +91,12 @@ def test_a_row_left_out_keeps_its_test_time(read):
     [
         ("Created\n03/04/2024\n05/04/2024\n", "row 2: .* could be swapped: pass --dates"),
         ("Created\n13/04/2024\n04/14/2024\n", "row 2 .* and row 3 .* different orders"),
-        ("FN,IF,FT\n1,3,3\n2,30,35\n", "row 3: .* pass --column"),
-        ("T,FC,CFC\n1,6,6\n2,1,8\n", "row 3: .* pass --column"),
-        ("gap\n3\n1O\n7\n", 'row 3: "gap" is "1O"'),
-        ("FN,IF\n1,3\n2,\n3,7\n", 'row 3: "IF" is blank'),
+        ("FN,IF,FT\n1,3,3\n2,30,35\n", "row 3: .* pass --kind"),
+        ("T,FC,CFC\n1,6,6\n2,1,8\n", "row 3: .* pass --kind"),
+        ("gap\n3\n1O\n7\n", 'row 3 holds "1O"'),
+        ("FN,IF\n1,3\n2,\n3,7\n", 'row 3 has no time under "IF"'),
         ("FN,IF\n1,3\n3,7\n", "row 3: .* a gap is missing"),
-        ("3\n30\n7\n", "row 3: .* --kind gaps"),
+        ("3\n30\n7\n", "row 3: pass --kind gaps"),
         ("gap\n1\n2\n3\n4\n5\n15\n", "row 7 is the sum .* --last-row"),
         ("FN,IF,FT\n", "no rows of data"),
         ("", "log.csv: it is empty"),

@@ -118,7 +118,7 @@ def test_other_data_of_any_length_update_every_chart(name, rows):
 @pytest.mark.parametrize("name", ["ntds", "failure_records"])
 def test_unreadable_data_are_explained_first(name):
     package, _ = recalculate_bytes(with_inputs(committed(name), Failure_data=[5, "oops", 9]))
-    assert 'row 2 of data holds "oops"' in templates.findings(package)[0]
+    assert 'row 2 holds "oops"' in templates.findings(package)[0]
 
 
 def test_new_lists_writes_and_refuses_to_overwrite(tmp_path):

@@ -24,7 +24,7 @@ class Cheapest(NamedTuple):
 
 def cheapest_release(fit: Fit, test_cost: float, fix_cost: float, field_cost: float, life: float | None) -> Cheapest:
     """The further test time that costs least. Users meet the faults left or, with `life`, the failures in that time."""
-    curve, now = fit.curve, fit.test_end or 0.0
+    curve, now = fit.curve, fit.now
     if life is None and fit.total is None:
         raise DomainError(f"{fit.model} expects failures for ever: give life, the time in service")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.data import FailureData
+from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
@@ -33,7 +33,8 @@ def model_table() -> Table:
 
 def ranked(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = fit) -> tuple[list[Fit], dict[str, str]]:
     """The fits by rising AIC, and the reason for each model that has none."""
-    fits, reasons = [], {}
+    fits, reasons, data = [], {}, require_data(data)
+    models = models.replace(",", " ").split() if isinstance(models, str) else models
     for model in dict.fromkeys(model_named(name).id for name in models):
         try:
             fits.append(fitter(model, data))

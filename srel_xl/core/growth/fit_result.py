@@ -49,6 +49,11 @@ class Fit:
         return self.definition.id
 
     @property
+    def now(self) -> float:
+        """The time from which predictions start."""
+        return self.test_end or 0.0
+
+    @property
     def history(self) -> History:
         return History(self.failures or 0, self.test_end or 0.0, self.extras)
 
@@ -166,7 +171,7 @@ class Fit:
         )
 
     def _time(self, t: ArrayLike | None) -> Floats:
-        return floats(self.test_end or 0.0) if t is None else _times(t, "t")
+        return floats(self.now) if t is None else _times(t, "t")
 
 
 def _times(values: ArrayLike, name: str) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
+from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
 from srel_xl.core.growth.criteria import Method
 from srel_xl.core.growth.fit_result import Fit
@@ -19,7 +19,7 @@ def fit(model: str, data: FailureData, method: str = "ml", **options: Any) -> Fi
 
     Raises `NoEstimate`, with the reason, where the data have no estimate under the model.
     """
-    definition = model_named(model)
+    definition, data = model_named(model), require_data(data)
     if method not in tuple(Method):
         raise DataError(f'method is "{method}": give "ml" or "ls"')
     if unknown := set(options) - set(definition.options):
@@ -60,6 +60,8 @@ def from_parameters(
 ) -> Fit:
     """A model with known parameters. Without `test_end`, its predictions start from time 0."""
     definition = model_named(model)
+    if hasattr(parameters, "to_dict") and any(isinstance(label, str) for label in parameters.to_dict()):
+        parameters = parameters.to_dict()  # a Series goes by its labels
     names = definition.names(len(parameters))
     if isinstance(parameters, Mapping):
         if set(parameters) != set(names):

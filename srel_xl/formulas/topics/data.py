@@ -12,8 +12,9 @@ from srel_xl.formulas.failure_range import (
     Kind,
     TestEnd,
     read_failures,
-    read_failures_and_kind,
     read_kind,
+    read_range,
+    time_or_date,
 )
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one
@@ -33,18 +34,21 @@ def srel_check(
 ) -> str:
     """Says how the data were read, starting with OK, or else what is wrong and how to mend it."""
     try:
-        failures, read_as = read_failures_and_kind(
+        imported = read_range(
             data,
             None if kind is None else read_named("kind", read_kind, kind),
-            None if test_end is None else read_named("test_end", positive, test_end),
+            None if test_end is None else read_named("test_end", time_or_date, test_end),
         )
+        failures = imported.data
         if model is not None:
             cached_fit(read_named("model", word, model), failures)
     except SrelError as problem:
         return str(problem)
     plural = "" if failures.failures == 1 else "s"
     periods = f" in {len(failures.times):,} periods" if failures.grouped else ""
-    return f"OK: {failures.failures:,} failure{plural}{periods}, read as {read_as}, up to time {failures.end:.10g}"
+    found = f"{failures.failures:,} failure{plural}{periods}, read as {imported.read_as}"
+    found += f", up to time {failures.end:.10g}"
+    return " ".join(["OK:", *imported.left_out, found + "." * bool(imported.table.notes), *imported.table.notes])
 
 
 @TOPIC.function("=INDEX(FAILURE_TABLE(NTDS_TIMES),25,3)", 91, spills=True)

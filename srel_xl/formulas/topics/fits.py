@@ -10,8 +10,8 @@ from srel_xl.core.growth.models import MODELS
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
 from srel_xl.formulas.function import Argument, Example, Function, Takes, Topic, declare, one, whole
-from srel_xl.formulas.readers import as_number, numbers_in, one_of, positive_count, read_named, word
-from srel_xl.reading.cells import Cell, Grid, is_single
+from srel_xl.formulas.readers import numbers_in, one_of, positive_count, read_named, word
+from srel_xl.reading.cells import Cell, Grid, as_number, is_single
 
 TOPIC = Topic("Fits")
 

@@ -7,6 +7,7 @@ from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, table_or_item
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import non_negative, numbers_in, one_of, positive, word
+from srel_xl.reading.window import require_no_dates
 
 TOPIC = Topic("From a fit")
 
@@ -126,6 +127,7 @@ def srgm_further(
     t: TimeOrEnd = None,
 ) -> Any:
     """The failures that this one model expects in the horizon that follows time t."""
+    require_no_dates("horizon", horizon, fit.test_end or 0)
     return fit.further(horizon, t)
 
 

@@ -7,17 +7,7 @@ import numpy as np
 from srel_xl.core.arrays import Floats
 from srel_xl.core.classic.lifetimes import FAMILIES, exponential, fit_weibull, lifetime, weibull
 from srel_xl.formulas.function import Topic, each, one, whole
-from srel_xl.formulas.readers import (
-    line,
-    non_negative,
-    number,
-    number_that,
-    numbers_in,
-    one_of,
-    pairs,
-    positive,
-    word,
-)
+from srel_xl.formulas.readers import line, non_negative, number, number_that, numbers_in, one_of, pairs, positive, word
 from srel_xl.reading.cells import Cell, Grid, is_blank
 
 TOPIC = Topic("Single failure")

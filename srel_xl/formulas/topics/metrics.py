@@ -6,8 +6,8 @@ from srel_xl.core.arrays import Table
 from srel_xl.core.classic import systems
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.function import Topic, one, whole
-from srel_xl.formulas.readers import as_number, count, non_negative, number_that, positive, quoted
-from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, is_blank, transposed
+from srel_xl.formulas.readers import count, non_negative, number_that, positive
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, as_number, is_blank, quoted, transposed
 
 TOPIC = Topic("Metrics")
 

@@ -31,6 +31,7 @@ class Contents:
     notes: Sequence[str] = ()
     horizon: float | None = None
     target: float | None = None
+    left_out: Sequence[str] = ()
 
 
 def build(contents: Contents | None = None) -> Book:
@@ -39,7 +40,7 @@ def build(contents: Contents | None = None) -> Book:
     contents = contents or Contents(FailureData.from_gaps(datasets.MUSA_1_GAPS), "CPU seconds")
     book = Book("Reliability analysis")
     sample = "The sample is Musa's system 1 (John Musa; DACS). Paste your own on the Data sheet."
-    origin = f"From {contents.source}." if contents.source else sample
+    origin = " ".join([*contents.left_out, f"From {contents.source}."]) if contents.source else sample
     summary = book.page(
         "Summary", "Reliability analysis", Text(f"{origin} Every answer follows the data and the yellow cells.")
     )
@@ -72,6 +73,8 @@ def _data(book: Book, contents: Contents, rows: int) -> None:
         values = [cell for time in data.times.tolist() for cell in (None, time)]
     else:
         values = [cell for row in zip(data.times.tolist(), data.counts.tolist(), strict=True) for cell in row]
+        if len(data.times) > 1 and data.times[0] > 5 * data.gaps[1:].max():  # or the reader would ask when it began
+            values = [0.0, 0.0, *values]
     page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE)
     kind = "counts" if data.grouped else "times"
     parts.data_settings(page, kind, contents.unit, data.end if data.tail else None, parts.ALL_KINDS)

@@ -51,6 +51,8 @@ MODELS: Mapping[str, Model] = MappingProxyType({model.id: model for model in _AL
 
 
 def model_named(name: str) -> Model:
+    if not isinstance(name, str):
+        raise DataError(f'the model is a {type(name).__name__}: give its id, such as "go"')
     try:
         return MODELS[name.strip().lower()]
     except KeyError:

@@ -1,0 +1,22 @@
+"""Dates as a spreadsheet counts them: days since the end of 1899, with the time of day as a fraction."""
+
+import datetime
+
+SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+DAY = datetime.timedelta(days=1)
+
+
+def date_serial(moment: datetime.date) -> float:
+    """A time zone is ignored, as a cell has none."""
+    if not isinstance(moment, datetime.datetime):
+        moment = datetime.datetime.combine(moment, datetime.time())
+    return (moment.replace(tzinfo=None) - SERIAL_ZERO) / DAY
+
+
+def moment_of(serial: float) -> datetime.datetime:
+    """To the nearest second."""
+    return SERIAL_ZERO + datetime.timedelta(seconds=round(serial * 86_400))
+
+
+def in_utc(moment: datetime.date) -> datetime.date:
+    return moment.astimezone(datetime.UTC) if isinstance(moment, datetime.datetime) and moment.tzinfo else moment

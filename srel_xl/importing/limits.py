@@ -1,0 +1,44 @@
+"""How large a file may be, and rows of any lengths as a rectangle within those limits."""
+
+from collections.abc import Sequence
+
+from srel_xl.core.errors import DataError
+from srel_xl.reading.cells import Cell, Grid
+
+MOST_BYTES = 256 << 20
+MOST_MARKUP_BYTES = 128 << 20
+"""Of JSON or HTML, whose tree takes many times its size in memory."""
+MOST_ROWS = 1_048_576
+MOST_COLUMNS = 16_384
+MOST_CELLS = 50 * MOST_ROWS
+MOST_NESTING = 100
+
+
+def require_size(rows: int, columns: int = 1) -> None:
+    if rows > MOST_ROWS:
+        raise DataError(f"it has over {MOST_ROWS:,} rows: group the failures into counts")
+    if (columns > MOST_COLUMNS and rows > 2) or rows * columns > MOST_CELLS:
+        raise DataError(f"it has over {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells: export fewer columns")
+
+
+def require_markup_size(text: str, name: str) -> None:
+    if len(text) > MOST_MARKUP_BYTES:
+        raise DataError(f"it is {name} of over {MOST_MARKUP_BYTES >> 20} MB: export fewer fields, or export it as CSV")
+
+
+def too_deep(name: str) -> DataError:
+    return DataError(f"it is {name} nested over {MOST_NESTING} levels deep: export the issues again, or as CSV")
+
+
+def rectangle(rows: Sequence[Sequence[Cell]]) -> Grid:
+    """Blanks become None, and the blank columns on the right go. Text must have been stripped."""
+    require_size(len(rows))
+    grid: Grid = [[None if cell == "" else cell for cell in row] for row in rows]
+    for row in grid:
+        while row and row[-1] is None:
+            row.pop()
+    width = max(map(len, grid), default=0)
+    require_size(len(grid), width)
+    for row in grid:
+        row.extend([None] * (width - len(row)))
+    return grid

@@ -1,0 +1,111 @@
+"""`srel_xl.read`: failure data from a file, a DataFrame or rows of values."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DataError, SrelError
+from srel_xl.importing.failures import read_failure_file
+from srel_xl.importing.limits import rectangle
+from srel_xl.importing.workbooks import as_sheet_cell
+from srel_xl.reading.cells import Cell, Grid
+from srel_xl.reading.questions import Choices, Door, Moment, worded
+from srel_xl.reading.reader import read_sheet
+from srel_xl.reading.table import Sheet
+
+
+def read(
+    source: Any,
+    *,
+    sheet: str | None = None,
+    kind: str | None = None,
+    column: str | int | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    where: str | Iterable[str] | Mapping[str, Any] = (),
+    all_rows: bool = False,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    last_row: str | None = None,
+) -> FailureData:
+    """Read a path, a DataFrame, a Series or a list of rows, with the options of `srel analyze`.
+
+    `where` is "Priority=High", a list of such conditions, or {"Priority": ["High", "Highest"]}. The result's `notes`
+    say how it was read, starting with the rows that were left out.
+    """
+    choices = Choices.of_options(
+        sheet=sheet,
+        kind=kind,
+        column=None if column is None else str(column),
+        start=_plain(start),
+        end=_plain(end),
+        where=_conditions(where),
+        all_rows=all_rows,
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        last_row=last_row,
+    )
+    if isinstance(source, str | os.PathLike):
+        return read_failure_file(Path(source), choices, Door.PYTHON).data
+    rows = rectangle(_rows(source))
+    if not rows or not rows[0]:
+        raise DataError("it is empty: give a table with failure data in it")
+    try:
+        return read_sheet(Sheet(rows, range(1, len(rows) + 1), decimal=choices.decimal), choices, Door.PYTHON).data
+    except SrelError as problem:
+        raise DataError(worded(problem, Door.PYTHON)) from None
+
+
+def _conditions(where: str | Iterable[str] | Mapping[str, Any]) -> list[str]:
+    if not isinstance(where, Mapping):
+        return [where] if isinstance(where, str) else list(where)
+    lists = {name: given if isinstance(given, list | tuple | set) else [given] for name, given in where.items()}
+    return [f"{name}={value}" for name, values in lists.items() for value in values]
+
+
+def _plain(value: Any) -> Any:
+    """Python's own type for one of numpy's. At nanoseconds, numpy would give a bare number."""
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]")
+    value = value.item() if isinstance(value, np.generic) else value
+    return value / datetime.timedelta(days=1) if isinstance(value, datetime.timedelta) else value
+
+
+def _rows(source: Any) -> Grid:
+    if isinstance(source, Mapping):
+        return _rows([list(source), *zip(*source.values(), strict=True)])
+    if hasattr(source, "reset_index"):
+        return _rows_of_frame(source)
+    if not isinstance(source, Iterable):
+        raise DataError(f"a {type(source).__name__} cannot be read: give a path, a DataFrame or a list of rows")
+    return [list(map(_cell, row if isinstance(row, list | tuple | np.ndarray) else [row])) for row in source]
+
+
+def _rows_of_frame(source: Any) -> Grid:
+    """The rows are numbered as in its CSV file, where the header is row 1."""
+    frame = source.to_frame() if source.ndim == 1 else source
+    header = [name if isinstance(name, str | datetime.date) else None for name in frame.columns]
+    # An index that has a name, or is not of whole numbers, holds periods or dates.
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        header = [*frame.index.names, *header]
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return _rows([header] * any(header) + cells)
+
+
+def _cell(value: Any) -> Cell:
+    value = _plain(value)
+    if isinstance(value, float) and value != value:
+        return None
+    if isinstance(value, list | tuple | set):
+        return ", ".join(str(item.get("name", "") if isinstance(item, dict) else item) for item in value)
+    if hasattr(value, "end_time"):  # one of pandas' periods
+        return as_sheet_cell(value.end_time.date())
+    return as_sheet_cell(value)

@@ -1,0 +1,178 @@
+"""Which column holds the failures, and in what form. Where two readings are plausible, it asks."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from srel_xl.reading.headings import GROUPED, HOLDS_FAILURES, KINDS, Role, role_of
+from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.table import Table
+
+_OF_A_TRACKER = (Role.TYPE, Role.KEY, Role.SUMMARY, Role.RESOLUTION, Role.LABELS, Role.PRIORITY, Role.RESOLVED)
+_KIND_OF = {role: kind for kind, role in KINDS.items()} | {Role.CREATED: "dates"}
+_ANY_KIND = Pass("kind", tuple(KINDS))
+
+
+class Chosen(NamedTuple):
+    column: int
+    kind: str
+    declared: bool = True
+    """Whether the table or the user said what kind it is."""
+
+
+def choose(table: Table, kind: str | None, column: str | None) -> Chosen:
+    if column is not None:
+        chosen = table.column_named(column, "column")
+    else:
+        chosen = _column_of_kind(table, kind) if kind else _likeliest_column(table)
+    return Chosen(chosen, kind) if kind else _with_kind(table, chosen, is_named=column is not None)
+
+
+def _only(table: Table, columns: list[int]) -> int:
+    if len(columns) > 1:
+        is_repeated = len({table.headings[column] for column in columns}) < len(columns) and table.headings[columns[0]]
+        cause = (
+            "there are several tables side by side"
+            if is_repeated
+            else f"{table.names(columns)} could each hold the failures"
+        )
+        raise Question(cause, table.choice_of(columns))
+    return columns[0]
+
+
+def _unnumbered(table: Table) -> list[int]:
+    """The filled columns, bar remarks and one that only numbers the rows."""
+    filled = table.filled_columns
+    others = [c for c in filled if table.roles[c] not in (Role.NUMBER, Role.REMARK)]
+    if len(others) == 2 and table.roles[others[0]] is None and table.is_numbering(others[0]):
+        return others[1:]
+    return others or filled
+
+
+def _unnamed_dates(table: Table) -> list[int]:
+    return [c for c in table.filled_columns if table.roles[c] is None and table.holds_dates(c)]
+
+
+def _column_of_kind(table: Table, kind: str) -> int:
+    filled, width = table.filled_columns, len(table.headings)
+    if kind in GROUPED and width == 2 and not any(table.headings) and filled != [1]:
+        return 0 if filled == [0, 1] and table.may_be_dates(1) and not table.may_be_dates(0) else 1
+    preferred = {
+        "dates": [Role.CREATED, Role.DATE],
+        "times": [Role.TIME, Role.TIME_OR_GAP, Role.GAP],
+        "gaps": [Role.GAP, Role.TIME_OR_GAP, Role.TIME],
+        "counts": [Role.COUNT, Role.CUMULATIVE],
+        "cumulative": [Role.CUMULATIVE, Role.COUNT],
+    }[kind]
+    for role in preferred:
+        # A column of 1, 2, 3 is taken to number the failures, unless the user says that it counts them.
+        named = [c for c in filled if role_of(table.headings[c]) is role and table.roles[c] is Role.NUMBER]
+        if columns := table.with_role(role) or named:
+            return _only(table, columns)
+    if kind == "dates":
+        fitting = _unnamed_dates(table) or [c for c in filled if table.may_be_dates(c)]
+    else:
+        fitting = [c for c in _unnumbered(table) if table.holds_numbers(c)]
+        if kind in GROUPED:
+            fitting = [c for c in fitting if table.roles[c] is None and not table.may_be_dates(c)] or fitting
+            fitting = fitting[1:] if len(filled) == len(fitting) == 2 else fitting
+    return _only(table, fitting or _unnumbered(table))
+
+
+def _likeliest_column(table: Table) -> int:
+    if table.first(Role.CREATED) is not None and table.with_role(*_OF_A_TRACKER):
+        return _only(table, table.with_role(Role.CREATED))
+    if not table.with_role(Role.COUNT, Role.TIME, Role.GAP) and (rising := _rising_times(table)):
+        return _only(table, rising)
+    for role in (Role.COUNT, Role.CUMULATIVE, Role.CREATED, Role.TIME, Role.GAP, Role.TIME_OR_GAP, Role.DATE):
+        if columns := table.with_role(role):
+            return _only(table, columns)
+    if columns := _unnamed_dates(table):
+        return _only(table, columns)
+    others = _unnumbered(table)
+    if len(table.filled_columns) == 1 or (len(others) == 1 and (any(table.headings) or _title_says_gaps(table))):
+        return others[0]
+    if not any(table.headings):
+        raise Question(
+            f"there are {len(table.filled_columns)} columns and no headings",
+            *[Pass("kind", GROUPED, condition="if the first is the period")] * (len(table.filled_columns) == 2),
+            table.choice_of(table.filled_columns[::-1]),
+        )
+    dated = [c for c in others if table.may_be_dates(c)]
+    periods = table.with_role(Role.PERIOD)
+    numeric = [c for c in others if table.holds_numbers(c) and c not in periods + dated]
+    cause = f"no heading says which column holds the failures ({table.names(table.filled_columns)})"
+    if (periods or dated) and len(numeric) == 1 and len(others) == 2:
+        raise Question(cause, Pass("kind", GROUPED, condition=f"if {table.name(numeric[0])} does"))
+    if len(dated) == 1:
+        raise Question(cause, Pass("kind", ["dates"], condition=f"if {table.name(dated[0])} has their dates"))
+    raise Question(cause, table.choice_of(dated + numeric or others))
+
+
+def _rising_times(table: Table) -> list[int]:
+    """Beside a running total of 1, 2, 3, each row is one failure, and a column that rises is its time."""
+    totals = (c for c in table.filled_columns if role_of(table.headings[c]) is Role.CUMULATIVE)
+    if not any(map(table.is_numbering, totals)):
+        return []
+    unnamed = [c for c in table.filled_columns if table.roles[c] in (None, Role.PERIOD, Role.EFFORT)]
+    steps = {c: np.diff(table.numbers_or_nan(c)) for c in unnamed if table.holds_numbers(c)}
+    return [c for c, step in steps.items() if np.all(step >= 0) and np.ptp(step) > 0]
+
+
+def _title_says_gaps(table: Table) -> bool:
+    return any(re.search(r"times? between failures|inter.?failure", line, re.IGNORECASE) for line in table.title)
+
+
+def _with_kind(table: Table, column: int, is_named: bool) -> Chosen:
+    heading, role = table.headings[column], table.roles[column] or role_of(table.headings[column])
+    if table.holds_dates(column) or _KIND_OF.get(role or Role.REMARK) == "dates":
+        if not is_named:
+            _require_a_row_a_failure(table, column)
+        return Chosen(column, "dates")
+    if role is Role.TIME_OR_GAP or (_title_says_gaps(table) and not heading):
+        return Chosen(column, _times_or_gaps(table, column))
+    if role in _KIND_OF:
+        if role is Role.TIME and len(table.rows) > 1 and table.may_be_dates(column):
+            raise Question("the values look like dates", Pass("kind", ("dates", "times")))
+        return Chosen(column, _KIND_OF[role])
+    if column in _rising_times(table):
+        return Chosen(column, "times")
+    if heading:
+        raise Question(f"the heading {table.name(column)} does not say what it holds", _ANY_KIND)
+    if table.may_be_dates(column):
+        raise Question("the values look like dates", Pass("kind", ("dates", "times")))
+    return Chosen(column, "times", declared=False)
+
+
+def _times_or_gaps(table: Table, column: int) -> str:
+    values = table.numbers(column)
+    if _title_says_gaps(table) or np.any(np.diff(values) < 0):
+        return "gaps"
+    # Gaps that grow still fall now and then, so a long rise is of times.
+    if len(values) >= 12:
+        return "times"
+    raise Question(
+        f"{table.name(column)} could count from the start or from the failure before", Pass("kind", ("times", "gaps"))
+    )
+
+
+def _require_a_row_a_failure(table: Table, column: int) -> None:
+    if table.roles[column] in (Role.RESOLVED, Role.OTHER_DATE):
+        raise Question(
+            f"{table.name(column)} is not the date on which a failure was found",
+            "add the column with that date",
+            Pass("kind", ["dates"], condition="to use this one"),
+        )
+    if table.with_role(*_OF_A_TRACKER) or len(set(table.cells(column))) < len(table.rows):
+        return
+    others = [c for c in table.filled_columns if c != column and table.roles[c] in (None, *HOLDS_FAILURES)]
+    counted = [c for c in others if table.holds_numbers(c) and not table.may_be_dates(c) and not table.is_numbering(c)]
+    if counted:
+        raise Question(
+            f"each date comes once, so {table.name(counted[0])} may count its failures",
+            Pass("kind", GROUPED, condition="if it does"),
+            Pass("kind", ["dates"], condition="if each row is one failure"),
+        )
+    if table.roles[column] is Role.PERIOD:
+        raise Question(f"{table.name(column)} has periods, and no column counts their failures", "add that column")

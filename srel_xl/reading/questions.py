@@ -1,0 +1,107 @@
+"""What the user may say where a table does not, and how the reader asks for it."""
+
+import datetime
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self, TypeAlias
+
+from srel_xl.core.errors import DataError
+from srel_xl.reading.cells import either, listed, quoted
+
+Moment: TypeAlias = str | float | datetime.date
+WORDS = {
+    "kind": ("times", "gaps", "counts", "cumulative", "dates"),
+    "dates": ("day-first", "month-first"),
+    "decimal": ("point", "comma"),
+    "last_row": ("data", "total"),
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    sheet: str | None = None
+    kind: str | None = None
+    column: str | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    where: Sequence[tuple[str, str]] = ()
+    """Each condition, parted at its equals sign. So the column of `a!=b` is "a!"."""
+    day_first: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    last_row: str | None = None
+    all_rows: bool = False
+
+    @classmethod
+    def of_options(cls, *, where: Sequence[str], dates: str | None, decimal: str | None, **others: Any) -> Self:
+        """From the options as users spell them."""
+        for name, given in {"dates": dates, "decimal": decimal, **others}.items():
+            if given is not None and name in WORDS and given not in WORDS[name]:
+                raise DataError(f"{name} is {quoted(str(given))}: give {listed(WORDS[name])}")
+        for condition in where:
+            if "=" not in condition:
+                raise DataError(
+                    f"the condition {quoted(condition)} has no equals sign: give COLUMN=VALUE or COLUMN!=VALUE"
+                )
+        return cls(
+            where=[(name.rstrip(), value) for name, _, value in (condition.partition("=") for condition in where)],
+            day_first=None if dates is None else dates == "day-first",
+            decimal={"point": ".", "comma": ",", None: None}[decimal],
+            **others,
+        )
+
+
+class Door(enum.Enum):
+    """The way by which a table came in. The cause of a refusal is the same at each, but its cure is spelled apart."""
+
+    CELL = enum.auto()
+    COMMAND = enum.auto()
+    PYTHON = enum.auto()
+
+    def option(self, name: str) -> str:
+        if self is Door.COMMAND:
+            return "--" + name.replace("_", "-")
+        return "test_end" if self is Door.CELL and name == "end" else name
+
+
+class Pass(NamedTuple):
+    """A cure by an option, with the values to choose from. A formula has only `kind`, so others need `in_cell`."""
+
+    option: str
+    values: Sequence[str | float] = ()
+    in_cell: str = ""
+    condition: str = ""
+
+    def spelled(self, door: Door) -> str:
+        if door is Door.CELL and self.option != "kind":
+            return self.in_cell
+        name = door.option(self.option)
+        if self.option == "all_rows" and door is Door.PYTHON:
+            name += "=True"
+        values = [_spelled(value, door) for value in self.values]
+        joint = "=" if door is Door.PYTHON else " "
+        return f"pass {name}{joint + either(values) if values else ''} {self.condition}".rstrip()
+
+
+def _spelled(value: str | float, door: Door) -> str:
+    if not isinstance(value, str):
+        return f"{value:.10g}"
+    is_plain = value.replace("-", "").isalnum() and value.islower()
+    return value if door is Door.COMMAND and is_plain else f'"{" ".join(value.split())}"'
+
+
+class Question(DataError):
+    """A table that cannot be read, or that can be read in two ways."""
+
+    def __init__(self, cause: str, *cures: str | Pass) -> None:
+        self.cause, self.cures = cause, cures
+        super().__init__(self.worded(Door.COMMAND))
+
+    def worded(self, door: Door) -> str:
+        cures = (cure if isinstance(cure, str) else cure.spelled(door) for cure in self.cures)
+        return f"{self.cause}: {', or '.join(filter(None, cures))}"
+
+
+def worded(problem: Exception, door: Door) -> str:
+    return problem.worded(door) if isinstance(problem, Question) else str(problem)

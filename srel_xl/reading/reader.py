@@ -1,0 +1,124 @@
+"""The one reader: a sheet of cells in, and failure data out, with a plain account of how they were read."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from srel_xl.core.data import FailureData
+from srel_xl.reading import layouts
+from srel_xl.reading.choosing import Chosen, choose
+from srel_xl.reading.filters import bugs_among, matching
+from srel_xl.reading.finding import find_table
+from srel_xl.reading.headings import GROUPED
+from srel_xl.reading.layouts import Record
+from srel_xl.reading.periods import read_counts
+from srel_xl.reading.questions import Choices, Door, Question
+from srel_xl.reading.table import Sheet, Table
+from srel_xl.reading.window import in_window
+
+_WHAT = {
+    "times": "failure times",
+    "gaps": "times between failures",
+    "counts": "failures in each period",
+    "cumulative": "running totals",
+    "dates": "dates of failures",
+}
+
+
+@dataclass(frozen=True)
+class Imported:
+    data: FailureData
+    read_as: str
+    declared: bool
+    """Whether the table or the user said what kind of data it holds."""
+    table: Table
+    """All its rows, with those that do not count."""
+    record: Record
+    left_out: Sequence[str]
+    """Which rows do not count, and why. These are the first of the notes."""
+
+    @property
+    def unit(self) -> str | None:
+        return self.data.unit
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return self.data.notes
+
+
+def read_sheet(sheet: Sheet, choices: Choices, door: Door) -> Imported:
+    """Raises a `Question`, which the caller words for its door."""
+    table = find_table(sheet, choices.column, choices.last_row)
+    record, declared, left_out = _counted_rows(table, choices, door)
+    data, window = in_window(record, choices, door)
+    others = [column for column in table.filled_columns if column not in record.columns]
+    source = f" ({sheet.description})" if sheet.description else ""
+    notes = (
+        *left_out,
+        *sheet.notes,
+        f"Read {len(table.rows):,} {table.sheet.line_word}s{source}, with {table.name(record.columns[0])} as "
+        f"{_WHAT[record.kind]}.",
+        *table.notes,
+        *record.notes,
+        *window,
+        *([f"Not used: {table.names(others)}."] if others else []),
+    )
+    return Imported(replace(data, notes=notes), record.kind, declared, table, record, left_out)
+
+
+def _counted_rows(whole: Table, choices: Choices, door: Door) -> tuple[Record, bool, list[str]]:
+    table, notes = whole, []
+    if choices.where:
+        table = whole.where(matching(whole, choices.where))
+        gone = len(whole.rows) - len(table.rows)
+        notes.append(f"Left out {gone:,} of the {len(whole.rows):,} rows, which {door.option('where')} does not match.")
+    if of_a_tool := _in_a_tool_s_layout(table, choices):
+        return (
+            _with_time_of_other_rows(whole, table, lambda rows: _in_a_tool_s_layout(rows, choices) or of_a_tool),
+            True,
+            notes,
+        )
+    chosen = choose(table, choices.kind, choices.column)
+    settled = [table.column_named(name.removesuffix("!"), "where") for name, _ in choices.where]
+    if chosen.kind not in GROUPED and not choices.all_rows and any(table.headings):
+        bugs = bugs_among(table, chosen.kind == "dates", settled)
+        table, notes = (table.where(bugs.mask), [*notes, bugs.note]) if bugs.note else (table, notes)
+    read = functools.partial(_record, chosen=chosen, choices=choices)
+    record = _with_time_of_other_rows(whole, table, read) if chosen.kind in ("gaps", "times") else read(table)
+    return record._replace(columns=[*record.columns, *settled]), chosen.declared, notes
+
+
+def _in_a_tool_s_layout(table: Table, choices: Choices) -> Record | None:
+    if choices.column is not None or choices.kind not in (None, "gaps", "counts"):
+        return None
+    record = layouts.as_srats(table) or layouts.as_casre(table)
+    return record if record and choices.kind in (None, record.kind) else None
+
+
+def _record(table: Table, chosen: Chosen, choices: Choices) -> Record:
+    if chosen.kind in GROUPED:
+        return read_counts(table, chosen.column, chosen.kind, choices)
+    table = layouts.without_unused_rows(table, chosen.column)
+    if chosen.kind == "dates":
+        return layouts.read_failure_dates(table, chosen.column, choices.day_first)
+    return layouts.read_times(table, chosen.column, chosen.kind, cross_check=not (choices.kind or choices.column))
+
+
+def _with_time_of_other_rows(whole: Table, kept: Table, read: Callable[[Table], Record]) -> Record:
+    """Leaving a failure out of one record must not take its gap out of the time tested."""
+    if len(kept.rows) == len(whole.rows):
+        return read(kept)
+    try:
+        record = read(whole)
+    except Question:
+        return read(kept)  # as when several projects share a table
+    if not record.rows:
+        return read(kept)
+    return record._replace(
+        times=record.times[np.isin(record.rows, kept.rows)],
+        rows=kept.rows,
+        end=record.end or float(record.times[-1]),
+        notes=[*record.notes, "The time between the other rows still counts."],
+    )

@@ -116,12 +116,15 @@ def _csv(results: Sequence[Result], names: Sequence[str]) -> str:
         for result in results
     ]
     columns = list(dict.fromkeys(column for row in rows for column in row)) or list(names)
+    lines = [[str(result.job.source), *map(row.get, columns)] for result, row in zip(results, rows, strict=True)]
+    return _csv_line(["path", *columns]) + "".join(map(_csv_line, lines))
+
+
+def _csv_line(cells: Sequence[Cell]) -> str:
+    # The writer quotes only the characters of its own line ending, so it gets both of them.
     output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(map(_csv_cell, ["path", *columns]))
-    for result, row in zip(results, rows, strict=True):
-        writer.writerow(map(_csv_cell, [str(result.job.source), *map(row.get, columns)]))
-    return output.getvalue()
+    csv.writer(output, lineterminator="\r\n").writerow(map(_csv_cell, cells))
+    return output.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _csv_cell(cell: Cell) -> str:

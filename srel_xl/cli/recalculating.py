@@ -85,6 +85,9 @@ def recalc(
     work = _jobs(paths, output, in_place)
     if values and any(target is None or target.resolve() == source.resolve() for source, target in work):
         raise click.UsageError("--values would lose the formulas: write the copy elsewhere, with -o")
+    inputs = [*(job.source for job in work), *(Path(text.partition("=@")[2]) for text in settings if "=@" in text)]
+    if table and table.exists() and any(path.exists() and table.samefile(path) for path in inputs):
+        raise click.UsageError(f"--table would overwrite {table}, which is an input: name another file")
     options = Options(full, dict(map(_setting, settings)), wanted, check, values)
     if output and not _names_a_workbook(paths, output):
         _make_folders(work)

@@ -11,7 +11,7 @@ from srel_xl.recalc.calls import first_error
 from srel_xl.recalc.engine.calculation import Calculation
 from srel_xl.recalc.engine.findings import stale_cells
 from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET
-from srel_xl.recalc.inputs import Inputs, Rows, with_inputs
+from srel_xl.recalc.inputs import Inputs, Rows, data_past_the_range, with_inputs
 from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.report import CellWarning, Report, StaleCell
 from srel_xl.xlsx.addresses import Area, quoted
@@ -80,6 +80,7 @@ def _report(book: Book, plan: Plan, calculation: Calculation, stale: list[StaleC
         for sheet in book.sheets.values():
             findings.note_saved_errors(sheet, recomputed)
     warnings = findings.warnings(plan.dependants(calculation.layout) if findings.kept else None)
+    warnings += data_past_the_range(book)
     if book.rounds_to_display and recomputed != set():
         warnings.append(CellWarning(book.first_sheet, _ROUNDED))
     return Report(findings.errors(), warnings, findings.other_errors, stale)

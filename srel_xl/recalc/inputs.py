@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias
 
 from srel_xl.reading.cells import Cell, Grid, to_cell, transposed
 from srel_xl.recalc.planning.dependants import Place
-from srel_xl.xlsx.addresses import Area, cell_label
+from srel_xl.recalc.report import CellWarning
+from srel_xl.xlsx.addresses import LAST_ROW, Area, cell_label
 from srel_xl.xlsx.book import Book, read_book
 from srel_xl.xlsx.errors import WorkbookError
 from srel_xl.xlsx.package import Package
@@ -57,15 +58,32 @@ def with_inputs(package: bytes, inputs: Inputs) -> tuple[bytes, list[Place]]:
     return container.with_parts(parts), places
 
 
+def _is_template(book: Book) -> bool:
+    return all((None, name) in book.names for name in ("failure_data", "kind", "test_end"))
+
+
+def data_past_the_range(book: Book) -> list[CellWarning]:
+    """Rows typed under a template's range are in no result. The check of an older template does not say so."""
+    found = book.locate("Failure_data", book.first_sheet) if _is_template(book) else None
+    if found is None or found[1].bottom == LAST_ROW:
+        return []
+    sheet, area = found
+    below = sheet.trimmed(area._replace(top=area.bottom + 1, bottom=LAST_ROW))
+    rows = {int(cell["row"]) for cell in sheet.cells_in(below) if isinstance(sheet.value(cell), float)}
+    message = (
+        f"{len(rows):,} rows of data lie below Failure_data ({area}), and do not count: insert rows inside it for them"
+    )
+    return [CellWarning(cell_label(sheet.name, min(rows), area.right), message)] if rows else []
+
+
 def _resolved(book: Book, inputs: Inputs) -> dict[str, Rows]:
     """Failure data bring their kind and their end with them into a template, unless those are given too."""
-    is_template = all((None, name) in book.names for name in ("failure_data", "kind", "test_end"))
     implied: dict[str, Rows] = {}
     given: dict[str, Rows] = {}
     for reference, rows in inputs.items():
         if not isinstance(rows, FromFile):
             given[reference] = rows
-        elif rows.failures and is_template and reference.casefold() == "failure_data":
+        elif rows.failures and _is_template(book) and reference.casefold() == "failure_data":
             implied = {"Kind": [[rows.kind]], "Test_end": [[rows.test_end]]}
             given[reference] = _to_width(rows.failures, book.require(reference)[1].width)
         else:

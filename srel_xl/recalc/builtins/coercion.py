@@ -12,7 +12,9 @@ Value: TypeAlias = Any
 """A number, text, a boolean, None for a blank, or a dict for an error."""
 Rows: TypeAlias = list[list[Value]]
 
-DIV0, NA, NUM, REF, VALUE = ({"type": "Error", "kind": kind} for kind in ("Div", "Na", "Num", "Ref", "Value"))
+CALC, DIV0, NA, NUM, REF, VALUE = (
+    {"type": "Error", "kind": kind} for kind in ("Calc", "Div", "Na", "Num", "Ref", "Value")
+)
 
 _NUMBER = re.compile(r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?) *(%?) *", re.ASCII)
 _LONGEST_NUMBER = 20

@@ -111,6 +111,7 @@ OVERRIDES = {
     "NOT": Override(operator.not_, "b"),
     "IFERROR": Override(lambda value, other: _filled(other if _error_kind(value) else value), "aa"),
     "IFNA": Override(lambda value, other: _filled(other if _error_kind(value) == "Na" else value), "aa"),
+    "CELLS.IF": Override(lambda holds, then, otherwise=False: _filled(then if holds else otherwise), "baa"),
     "CHOOSE": Override(_choose, "i|a"),
     "N": Override(_as_number, "r"),
     "ISBLANK": Override(lambda value: value is None, "a"),

@@ -1,8 +1,10 @@
 """Lookups, with Excel's binary search, which also answers for data that is not sorted."""
 
 import re
+from itertools import compress
 
 from srel_xl.recalc.builtins.coercion import (
+    CALC,
     NA,
     REF,
     VALUE,
@@ -14,8 +16,10 @@ from srel_xl.recalc.builtins.coercion import (
     cells,
     is_number,
     require,
+    to_boolean,
     to_grid,
     to_text,
+    to_whole,
 )
 from srel_xl.recalc.builtins.logic import order, text_order
 from srel_xl.recalc.builtins.text import wildcards
@@ -140,6 +144,26 @@ def _index(rows: Rows, row: int, column: int | None = None) -> Rows:
     return [line[column - 1 : column] if column else line for line in (rows[row - 1 : row] if row else rows)]
 
 
+def _filter(rows: Rows, include: Rows, if_empty: Value = OMITTED) -> Value:
+    by_row = len(include[0]) == 1 and len(include) == len(rows)
+    require(by_row or (len(include) == 1 and len(include[0]) == len(rows[0])), VALUE)
+    wanted = [to_boolean(cell) for cell in cells(include)]
+    require(any(wanted) or if_empty != OMITTED, CALC)
+    if not any(wanted):
+        return if_empty
+    return list(compress(rows, wanted)) if by_row else [list(compress(line, wanted)) for line in rows]
+
+
+def _take(rows: Rows, down: Value, across: Value = None) -> Rows:
+    def part(size: Value) -> slice:
+        if size is None:
+            return slice(None)
+        require(count := to_whole(size), CALC)
+        return slice(count) if count > 0 else slice(count, None)
+
+    return [line[part(across)] for line in rows[part(down)]]
+
+
 def _key(key: Value) -> Value:
     """A value on its way to the engine's exact lookup, which takes a blank for 0, and numbers 1e-12 apart for equal."""
     if type(key) is float and 0 < abs(key) < 1e-9:
@@ -177,6 +201,8 @@ OVERRIDES = {
     "LOOKUP": Override(_lookup, "vGG"),
     "XMATCH": Override(_xmatch, "vGii"),
     "XLOOKUP": Override(_xlookup, "vGGrii"),
+    "FILTER": Override(_filter, "GGr"),
+    "TAKE": Override(_take, "Gvv"),
     "INDEX": Override(_index, "Gii"),
     "TRANSPOSE": Override(lambda value: _turned(to_grid(value)), "r"),
 }

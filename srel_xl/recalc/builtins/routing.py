@@ -27,13 +27,15 @@ _TOTALS = {
     for skip_hidden in (0, 100)
 }
 _WITH_CRITERIA = {"COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS", "MAXIFS", "MINIFS"}
-_MAY_GIVE_ARRAY = {"FREQUENCY", "INDIRECT", "LET", "LINEST", "MMULT", "OFFSET", "TRANSPOSE", "TREND"}
+_MAY_GIVE_ARRAY = {"FILTER", "TAKE", "FREQUENCY", "INDIRECT", "LET", "LINEST", "MMULT", "OFFSET", "TRANSPOSE", "TREND"}
 _SHORT_ROW = 12
 _OF_FEW_CELLS = {"AVERAGE", "MAX", "MIN", "SUM"}
 _PLAIN_NUMBER = re.compile(r"-?[\d.]+")
 _WITHIN_ROW = re.compile(r"(\$?)[A-Z]+(\d+):\1[A-Z]+\2")
 _TO_LAST_ROW = re.compile(rf"\$\d+:\$?[A-Z]+\${LAST_ROW}$")
 _PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
+_TYPED_TEXT = re.compile(r'"(?:[^"]|"")*"')
+_POSITIVE_INDEX = re.compile(r"[1-9]\d*|(?:XL\.)?MATCH\(.*\)")
 _HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 _TOTALLING = re.compile(r"(?i)SUBTOTAL\(|AGGREGATE\(")
 _SUBTOTALS: weakref.WeakKeyDictionary[Sheet, list[FormulaCell]] = weakref.WeakKeyDictionary()
@@ -129,6 +131,13 @@ class Router:
             return f"LET(srel_cells,{arguments[0].text},IF(TYPE(srel_cells)=16,srel_cells,{name}(srel_cells)))"
         if name == "SUBTOTAL":
             self.doubt("SUBTOTAL with a computed function number")
+        if name == "IF" and maps and any(piece.may_be_array for piece in arguments[1:]):
+            return self.overridden("CELLS.IF", arguments)  # the engine fails on arrays of unequal size
+        if name == "COUNT" and not all(piece.area and piece.may_be_array for piece in arguments):
+            # Excel passes over an argument that is an error.
+            return "(" + "+".join(f"IFERROR(COUNT({piece.text or 0}),0)" for piece in arguments) + ")"
+        if name in ("PRODUCT", *_OF_FEW_CELLS):  # Excel takes typed text as a number, or fails
+            arguments = [Piece(f"({p.text}+0)") if _TYPED_TEXT.fullmatch(p.text) else p for p in arguments]
         if name in ("IF", "SUMPRODUCT") and (maps or name != "IF"):
             return _native(name, [Piece(self._bounded(piece)) for piece in arguments])
         if name in _OF_FEW_CELLS and 0 < len(arguments) <= _SHORT_ROW:
@@ -152,7 +161,7 @@ class Router:
             self.doubt("INDEX of rows and columns with one index")
         if maps or (len(arguments) == 2 and not area and arguments[0].text.startswith(("XL.", "SREL", "{"))):
             return self.overridden("INDEX", arguments)
-        return _native("INDEX", arguments)
+        return _native("INDEX", [arguments[0], *map(_not_negative, arguments[1:])])
 
     def _lookup(self, name: str, arguments: list[Piece]) -> str:
         key, table = arguments[:2]
@@ -233,6 +242,13 @@ def _native(name: str, arguments: list[Piece]) -> str:
     return f"{name}({','.join(piece.text for piece in arguments)})"
 
 
+def _not_negative(index: Piece) -> Piece:
+    """Excel gives #VALUE! for a negative index, and the engine #REF!."""
+    if index.text in ("", "0") or _POSITIVE_INDEX.fullmatch(index.text):
+        return index
+    return Piece(f"LET(srel_index,{index.text},IF(srel_index<=-1,#VALUE!,srel_index))")
+
+
 def _cell_by_cell(piece: Piece) -> list[Piece]:
     """A short range within one row as its cells. It has the same shape in every copy of the formula."""
     ends = _WITHIN_ROW.fullmatch(piece.text)
@@ -279,5 +295,6 @@ def _is_line(piece: Piece) -> bool:
 def _picks_one_cell(arguments: list[Piece]) -> bool:
     """Whether no index is 0, which means a whole row or column."""
     indices = [piece.text for piece in arguments[1:]]
-    is_positive = re.compile(r"[1-9]\d*|(?:XL\.)?MATCH\(.*\)").fullmatch
-    return bool(indices) and all(map(is_positive, indices)) and (len(indices) > 1 or _is_line(arguments[0]))
+    return (
+        bool(indices) and all(map(_POSITIVE_INDEX.fullmatch, indices)) and (len(indices) > 1 or _is_line(arguments[0]))
+    )

@@ -9,7 +9,7 @@ from typing import Any
 
 import formualizer
 
-from srel_xl.reading.cells import Cell, ExcelError, Grid, Outcome
+from srel_xl.reading.cells import Cell, ExcelError, Grid, Outcome, is_blank
 from srel_xl.recalc.builtins.registration import register_overrides
 from srel_xl.recalc.calls import Calls, first_error, from_engine, grid_from_engine, to_engine
 from srel_xl.recalc.engine.arrays import ArrayFormula
@@ -18,6 +18,7 @@ from srel_xl.recalc.engine.rewriting import Place, Rewriter
 from srel_xl.recalc.engine.working_copy import SCRATCH_SHEET, WorkingCopy
 from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.spills import MOST_SPILL_CELLS, Anchor, Layout, lay_out
+from srel_xl.recalc.syntax import our_calls
 from srel_xl.xlsx.addresses import Area
 from srel_xl.xlsx.book import Book
 from srel_xl.xlsx.errors import FormulaError, WorkbookError
@@ -111,6 +112,11 @@ class Calculation:
                 self._doubt(*anchor, _why_blocked(_wanted_area(array)))
             elif error := first_error(array.result):
                 self._note_error(sheet, array.cell, error)
+            elif _is_cut_short(array):
+                wanted = _wanted_area(array)
+                self._doubt(
+                    *anchor, f"the table needs {wanted}, and its array formula has only {array.area}: enlarge it"
+                )
             yield array.cell, array.cells()
 
     def probe(self, formula: str, sheet: str) -> tuple[Outcome, list[str]]:
@@ -186,6 +192,12 @@ def _cause_of_no_result(raw: object) -> str | None:
 def _wanted_area(array: ArrayFormula) -> Area:
     rows = array.result or [[None]]
     return Area.at(array.cell.row, array.cell.column, len(rows), len(rows[0]))
+
+
+def _is_cut_short(array: ArrayFormula) -> bool:
+    """Whether a fixed array hides rows of one of our tables. Some programs save a spill as such an array."""
+    hidden = (array.result or [])[array.area.height :] if array.area else []
+    return any(not is_blank(cell) for row in hidden for cell in row) and any(our_calls(array.cell.formula.text))
 
 
 def _why_blocked(area: Area) -> str:

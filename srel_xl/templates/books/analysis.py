@@ -75,9 +75,9 @@ def _data(book: Book, contents: Contents, rows: int) -> None:
         values = [cell for row in zip(data.times.tolist(), data.counts.tolist(), strict=True) for cell in row]
         if len(data.times) > 1 and data.times[0] > 5 * data.gaps[1:].max():  # or the reader would ask when it began
             values = [0.0, 0.0, *values]
-    page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE)
+    cells = page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE)
     kind = "counts" if data.grouped else "times"
-    parts.data_settings(page, kind, contents.unit, data.end if data.tail else None, parts.ALL_KINDS)
+    parts.data_settings(page, cells, kind, contents.unit, data.end if data.tail else None, parts.ALL_KINDS)
     if contents.notes:
         page.heading("E19", "How the file was read")
     for index, note in enumerate(contents.notes):

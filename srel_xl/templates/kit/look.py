@@ -28,6 +28,7 @@ SMALL_NOTE: Style = {
     "bottom_color": RULE,
 }
 FINDING: Style = {"bg_color": "#E8F1F8", "text_wrap": True, "indent": 1, "align": "left"}
+WARNING: Style = {"bold": True, "font_color": "#B3261E", "font_size": 10, "shrink": True}
 HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"}
 LABEL: Style = {"bottom": 1, "bottom_color": RULE, "align": "left", "indent": 1}
 RESULT: Style = {"bottom": 1, "bottom_color": RULE, "align": "right"}

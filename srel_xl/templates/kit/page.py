@@ -76,9 +76,16 @@ class Book:
         self.workbook = xlsxwriter.Workbook(self._file, options)
         self.workbook.set_properties({"title": title, "author": "srel-xl", "created": _CREATED})
         self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
+        self._pages: list[Page] = []
+        self._warnings: list[tuple[str, str]] = []
 
     def page(self, name: str, title: str, introduction: str, columns: int = 10) -> "Page":
-        return Page(self, name, title, introduction, columns)
+        self._pages.append(Page(self, name, title, introduction, columns))
+        return self._pages[-1]
+
+    def warn(self, condition: str, text: str) -> None:
+        """A warning above the answers on the first sheet. Both are expressions, and the first that holds is shown."""
+        self._warnings.append((condition, text))
 
     def workings(self, columns: int = 10) -> "Page":
         introduction = f"Nothing here needs changing. Long data are thinned to {CHART_POINTS} points."
@@ -96,6 +103,12 @@ class Book:
 
     def close(self) -> bytes:
         """The package, with no saved values yet."""
+        if self._warnings:
+            first = self._pages[0]
+            formula = "".join(f"IF({condition},{text}," for condition, text in self._warnings)
+            self.name(
+                "Warning", first.wrapped(first.across(3), f'={formula}""{")" * len(self._warnings)}', look.WARNING, 1)
+            )
         self.workbook.close()
         return self._file.getvalue()
 

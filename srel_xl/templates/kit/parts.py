@@ -8,6 +8,7 @@ from srel_xl.templates.kit import look, rules
 from srel_xl.templates.kit.charts import Axis, Series
 from srel_xl.templates.kit.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page
 from srel_xl.templates.kit.wording import sentence
+from srel_xl.xlsx.addresses import LAST_ROW
 
 DATA = "Failure_data,Kind"
 """The first two arguments of most functions, by the names that `data_page` defines."""
@@ -32,12 +33,14 @@ def data_page(
     limit = "Any number of rows: go on below the yellow cells" if any_length else f"Up to {MOST_ROWS:,} rows"
     page = book.page("Data", "Failure data", f"{limit}. Yellow cells are yours to change.")
     page.header("B4", "Failure data")
-    page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, endless=any_length)
-    data_settings(page, kind, unit, None, kinds)
+    cells = page.inputs(
+        page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, endless=any_length
+    )
+    data_settings(page, cells, kind, unit, None, kinds)
     return page
 
 
-def data_settings(page: Page, kind: str, unit: str, test_end: float | None, kinds: Sequence[str]) -> None:
+def data_settings(page: Page, data: Cells, kind: str, unit: str, test_end: float | None, kinds: Sequence[str]) -> None:
     """Fills E4:K17."""
     page.heading("E4", "How to read the data")
     page.ask("E5:H5", "Kind of data", "Kind", kind, rules.choice(*kinds))
@@ -50,12 +53,27 @@ def data_settings(page: Page, kind: str, unit: str, test_end: float | None, kind
     page.book.name("Failures", totals.cell(0))
     page.book.name("Time_tested", totals.cell(1))
     page.heading("E11", "Check")
-    page.book.name("Data_check", page.note("E12:K13", f"=SREL_CHECK({DATA},Test_end)"))
+    page.book.name(
+        "Data_check", page.note("E12:K13", f"={_with_rows_below(page, data, f'SREL_CHECK({DATA},Test_end)')}")
+    )
     page.note(
         "E15:K17",
         "Clear the yellow cells and paste your own values. Gaps are times between failures. Times count from the "
         "start of testing. Counts are failures a period, and cumulative is their running total.",
     )
+
+
+def _with_rows_below(page: Page, data: Cells, check: str) -> str:
+    """The check, unless something is typed under the data's range. The first sheet then warns of it too."""
+    if data.bottom == LAST_ROW - 1:
+        return check
+    below = f"COUNTA({data._replace(top=data.bottom + 1, bottom=LAST_ROW - 1)})"
+    warning = sentence(
+        f"«{below}» cells of data lie below the yellow cells of the {page.name} sheet, and do not count: "
+        "insert rows among the yellow ones, and move the data up."
+    )
+    page.book.warn(f"{below}>0", warning)
+    return f"IF({below}>0,{warning},{check})"
 
 
 def with_unit(label: str, per: bool = False) -> str:

@@ -1,12 +1,11 @@
 """A user's file as failure data. Among several sheets it takes the one that is likely, or asks."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.importing.sheet import choice_of_sheets, read_sheets
+from srel_xl.importing.sheet import choice_of_sheets, likelihood_by_name, read_sheets
 from srel_xl.reading.cells import either
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Choices, Door, Question, worded
@@ -15,11 +14,6 @@ from srel_xl.reading.table import Sheet
 from srel_xl.reading.vocabulary import words_of
 
 __all__ = ["Choices", "Imported", "read_failure_file", "read_failure_sheets"]
-
-_LIKELY_NAME = re.compile(r"failure|fault|bug|defect|issue|incident|crash|\bdata\b")
-_UNLIKELY_NAME = re.compile(
-    r"change|revision|history|version|read ?me|notes?\b|about|instruction|cover|legend|holiday|calendar|setting|lookup"
-)
 
 
 def read_failure_file(path: Path, choices: Choices | None = None, door: Door = Door.COMMAND) -> Imported:
@@ -56,12 +50,11 @@ def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices, door: Door = 
 
 def _likelihood(sheet: Sheet) -> int:
     """From its name and its headings. A date or a time alone says little, as any log has one."""
-    name = words_of(sheet.name)
-    if _UNLIKELY_NAME.search(name) and not _LIKELY_NAME.search(name):
-        return -1
+    if by_name := likelihood_by_name(sheet.name):
+        return by_name
     words = {cell for row in sheet.rows[:30] for cell in row if isinstance(cell, str)}
     roles = {role_of(word) for word in words if words_of(word) not in ("time", "total")}
-    return int(bool(_LIKELY_NAME.search(name) or roles & HOLDS_FAILURES - {Role.DATE}))
+    return int(bool(roles & HOLDS_FAILURES - {Role.DATE}))
 
 
 def _is_readable(sheet: Sheet, choices: Choices, door: Door) -> bool:

@@ -1,5 +1,6 @@
 """A file's cells, whatever its format. The content decides, not the name."""
 
+import re
 from pathlib import Path
 
 from srel_xl.core.errors import DataError
@@ -9,8 +10,13 @@ from srel_xl.importing.limits import MOST_BYTES, rectangle, require_size
 from srel_xl.reading.cells import quoted
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.table import Sheet
+from srel_xl.reading.vocabulary import words_of
 
 _MOST_SHEETS_NAMED = 20
+_LIKELY_NAME = re.compile(r"failure|fault|bug|defect|issue|incident|crash|\bdata\b")
+_UNLIKELY_NAME = re.compile(
+    r"change|revision|history|version|read ?me|notes?\b|about|instruction|cover|legend|holiday|calendar|setting|lookup"
+)
 
 
 def is_xlsx(content: bytes) -> bool:
@@ -43,6 +49,12 @@ def read_sheets(
     return filled
 
 
+def likelihood_by_name(title: str) -> int:
+    """1 if a sheet's name says that it holds failures, -1 if it says otherwise, and else 0."""
+    words = words_of(title)
+    return 1 if _LIKELY_NAME.search(words) else -bool(_UNLIKELY_NAME.search(words))
+
+
 def choice_of_sheets(names: list[str]) -> Pass:
     more = len(names) - _MOST_SHEETS_NAMED
     return Pass("sheet", names[:_MOST_SHEETS_NAMED], condition=f"(there are {more} more)" * (more > 0))
@@ -67,7 +79,10 @@ def _worksheets(content: bytes) -> workbooks.Worksheets:
 def _chosen(sheets: workbooks.Worksheets, name: str | None, word: str, decimal: str | None) -> list[Sheet]:
     titles = [title for title in sheets if name is None or title.casefold() == name.casefold()]
     if name is not None and not titles:
-        raise Question(f"it has no sheet {quoted(name)}", choice_of_sheets(list(sheets)))
+        raise Question(
+            f"it has no sheet {quoted(name)}",
+            choice_of_sheets(sorted(sheets, key=lambda title: -likelihood_by_name(title))),
+        )
     grids = ((title, rectangle(sheets[title]())) for title in titles)
     return [
         Sheet(rows, range(1, len(rows) + 1), f"{word} {quoted(title)}", decimal=decimal, name=title)

@@ -22,6 +22,7 @@ _CLOCK = re.compile(rf"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([^\W\
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})(?!\d)")
 _MONTH_ALONE = re.compile(r"(\d{4})[-/年] ?(\d\d?)月?|(\d\d?)/(\d{4})")
+_HALF_DAY = re.compile(r"\b([ap])\. ?m\.?")
 _WORD = re.compile(r"\d\d?[月월]|[^\W\d_]+")
 _FILLERS = frozenset({"de", "del", "of", "at", "um", "a", "as", "las", "r", "г", "st", "nd", "rd", "th", "er", "feira"})
 _ORDER = Pass("dates", ("day-first", "month-first"), "turn the text into real dates, or write it as 2024-03-31")
@@ -138,7 +139,7 @@ def _moment(text: str, day_first: bool) -> datetime.datetime | None:
     if text[4] == "-" and text[5] != "W":
         with contextlib.suppress(ValueError):
             return _plausible(datetime.datetime.fromisoformat(text))
-    text = folded(text)
+    text = _HALF_DAY.sub(r"\1m", folded(text))
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return _day(text, day_first)[0]

@@ -18,8 +18,8 @@ from srel_xl.reading.vocabulary import words_of
 
 _ROWS_SEARCHED = 200
 _MOST_ROWS_ACROSS = 12
-_RULE = re.compile(r"[-=_*+|:~─━ ]*[-=_*~─━]{2}[-=_*+|:~─━ ]*")
-_COMMENT = re.compile(r"#(?!\d)|//")
+_RULE = re.compile(r"[-=_*+|:~─━ ]*[-=_*~─━]{2}[-=_*+|:~─━ ]*|```\w*")
+_COMMENT = re.compile(r"#(?!\d|#*$|[A-Z¡/0]+[!?]?$)|//")  # but not #DIV/0!, or the #### of a narrow column
 _LEGEND = re.compile(r"col(?:umn|\.)? ?(\d\d?) ?[-:=.)] ?(.+)", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?(cpu )?(h|hrs?|hours?|s|secs?|seconds?|min|minutes?|d|days?|weeks?"
@@ -158,8 +158,10 @@ def _is_series_heading(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
 def _completes(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
     """Whether `below` holds the units of the headings in `row`, or their second line."""
     pairs = [(upper, lower) for upper, lower in zip(row, below, strict=True) if lower is not None]
-    if _has_values(below) or not all(isinstance(upper, str) and isinstance(lower, str) for upper, lower in pairs):
+    if not all(isinstance(upper, str) and isinstance(lower, str) for upper, lower in pairs):
         return False
+    if _has_values(below):  # under a lone heading, a dash is more likely a missing value
+        return len(_filled(row)) > 1 and all(_UNIT.fullmatch(str(lower)) for _, lower in pairs)
     if all(_UNIT.fullmatch(str(lower)) for _, lower in pairs):
         return len(_filled(row)) > 1 or role_of(str(pairs[0][0])) is not None
     return len(pairs) > 1 and all(role_of(f"{upper} {lower}") for upper, lower in pairs)
@@ -168,7 +170,7 @@ def _completes(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
 def _headings(sheet: Sheet, header: int, units: int | None) -> list[str]:
     headings = ["" if cell is None else str(cell) for cell in sheet.rows[header]]
     for column, cell in enumerate(sheet.rows[units] if units else ()):
-        if isinstance(cell, str):
+        if isinstance(cell, str) and cell != "-":
             joined = f"{headings[column]} {cell}"
             is_unit = cell[0].isalpha() and _UNIT.fullmatch(cell) and role_of(joined) is not Role.NUMBER
             headings[column] = f"{headings[column]} ({cell})" if is_unit else joined

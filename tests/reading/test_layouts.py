@@ -123,6 +123,7 @@ SAVED = {
     "upper case": CLEAN.upper(),
     "title": "NTDS, production phase\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n1", "\n,,\n\n1"),
+    "units row": CLEAN.replace(" (days),Note", ",Note\n-,days,-"),
     "totals": CLEAN + "Total,62.5,\n",
     "unlabelled totals": CLEAN + ",62.5,\n",
     "all at once": f"Protokoll 1979;;\n;;\n{CONTINENTAL.lower()};;\nSumme;62,5;\n".encode("cp1252"),

@@ -10,11 +10,12 @@ from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.decisions.verdict import UNNAMED_UNIT, verdict
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.bounds import Bounds, Interval
-from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
+from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures, read_range
 from srel_xl.formulas.fit_range import FitRange, cached_fit
 from srel_xl.formulas.function import Topic, each, one
 from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, short_text, word
 from srel_xl.formulas.topics.models import ModelId
+from srel_xl.reading.window import require_no_dates
 
 TOPIC = Topic("Deciding")
 OPEN = "open"
@@ -50,7 +51,9 @@ def srgm_forecast(
     of failures has reached its peak. The expected number is a median over the models. The bounds are whole numbers
     that always take it in, so the upper one is at least 1.
     """
-    forecast = Forecast(read_failures(data, kind, test_end, may_be_empty=True))
+    failures = read_failures(data, kind, test_end, may_be_empty=True)
+    require_no_dates("horizon", horizon, failures.end)
+    forecast = Forecast(failures)
     if item == "expected":
         return forecast.expected(horizon)
     return forecast.bound(horizon, (1 + level) / 2 if item == "upper" else (1 - level) / 2)
@@ -202,7 +205,9 @@ def srel_verdict(
     in those of up to three models within 2 of the best AIC. Without growth, or with under ten failures, it gives no
     number of faults and no release date.
     """
-    findings = verdict(analyse(read_failures(data, kind, test_end), horizon, target, cached_fit), unit)
+    imported = read_range(data, kind, test_end)
+    findings = verdict(analyse(imported.data, horizon, target, cached_fit), unit)
+    findings[0] = findings[0]._replace(answer=" ".join([*imported.left_out, findings[0].answer]))
     rows = (
         (question, answer, *(_cells(interval) if interval else [None] * 3)) for question, answer, interval in findings
     )

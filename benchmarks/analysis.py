@@ -10,6 +10,7 @@ from pathlib import Path
 from musa_data import time_sets
 from peers import prepare_surpyval, report, seconds
 
+from srel_xl.formulas.failure_range import forget_ranges
 from srel_xl.formulas.fit_range import forget_fits
 from srel_xl.recalc import recalculate_bytes
 from srel_xl.templates.books.analysis import Contents, build
@@ -25,6 +26,7 @@ def warm_workbook() -> bool:
 
     def recompute() -> None:
         forget_fits()
+        forget_ranges()
         recalculate_bytes(package, full=True)
 
     ours, theirs = seconds(recompute, 7), seconds(lambda: [fit() for fit in peer_fits], 7)

@@ -1,168 +1,139 @@
-"""Forecasts on real projects: python benchmarks/forecasting.py
+"""Forecasts on real projects, and the constants refitted to them: python benchmarks/forecasting.py
 
-Each record is cut at 30%, 40% … 90% of its length, and its final number of failures is predicted.
+Each record is cut at 30%, 40% … 90% of its length. Whole clusters are left out, in six folds: each forecast uses
+constants that were fitted without its cluster. The last line has the constants from all records, for `rate_fan.py`.
 """
 
-import csv
-import functools
-import itertools
+import collections
+import math
+import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import NamedTuple
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from musa_data import folder, musa_sets, time_sets
-from peers import prepare_surpyval, report, seconds
-from scipy import stats
+import pandas as pd
+from forecast_fitting import QUARTER, TO_THE_END, Window, fitted_constants, windows
+from peers import report
+from real_records import MUSA_COUNTS, MUSA_TIMES, Cut, cuts, musa_records, shared_records
 
-import srel_xl
-from srel_xl import FailureData, datasets
+from srel_xl import NoEstimate, fit
+from srel_xl.core.decisions.analysis import default_target, growth_of
 from srel_xl.core.decisions.forecast import Constants, Forecast
+from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.evidence.comparison import ranked
 
-# In quarter octaves. With coarser steps the best value falls between two that tie, and each project that is left out
-# tips the choice to the one that suits it less. The slowest decay matters too little for that.
-TRIED = {
-    "slowest_decay": [0.6 * 2**step for step in range(-2, 3)],
-    "steady_share": [round(0.2 * 2 ** (step / 4), 3) for step in range(-8, 6)],
-    "drift": [round(0.4 * 2 ** (step / 4), 3) for step in range(-3, 4)],
-}
-CANDIDATES = [Constants(**dict(zip(TRIED, values, strict=True))) for values in itertools.product(*TRIED.values())]
-MUSA_TIMES, OTHERS = "Musa's times", "ten other records"
-EIGHT_MODELS = ("go", "musa_okumoto", "delayed_s", "duane", "gamma", "loglogistic", "rayleigh", "weibull")
+FOLDS = 6
+FINITE_MODELS = ("go", "delayed_s", "weibull", "gamma", "loglogistic")
 
 
-class Cut(NamedTuple):
-    project: str
-    """Musa's times and counts of one system share it, so that they are left out together."""
-    known: FailureData
-    horizon: float
-    final: int
+def folds_of(clusters: Sequence[str]) -> dict[str, int]:
+    """The largest cluster first, each to the fold that is smallest so far."""
+    sizes, folds = [0] * FOLDS, {}
+    for cluster, size in collections.Counter(clusters).most_common():
+        folds[cluster] = sizes.index(min(sizes))
+        sizes[folds[cluster]] += size
+    return folds
 
 
-def cuts(sets: Mapping[str, FailureData]) -> Iterator[Cut]:
-    for (name, data), tenths in itertools.product(sets.items(), range(3, 10)):
-        known = data.until(data.end * tenths / 10)
-        yield Cut(name.removesuffix("g"), known, data.end - known.end, data.failures)
-
-
-def scores(cut: Cut, expected: float, lower: float, upper: float) -> tuple[float, float, float]:
-    """The relative error, whether the 90% interval held, and its score: width plus 20 times any miss."""
-    came = cut.final - cut.known.failures
-    miss = max(lower - came, came - upper, 0)
-    return abs(expected - came) / cut.final, miss == 0, (upper - lower + 20 * miss) / cut.final
-
-
-def further_by(models: Sequence[str], cut: Cut) -> float:
-    """From the best of them by AIC. Where none has an estimate, the average rate so far stands in."""
-    fits, _ = ranked(cut.known, models)
-    expected = fits[0].further(cut.horizon) if fits else np.nan
-    return expected if expected < 1e9 else cut.known.failures * cut.horizon / cut.known.end
-
-
-def of_models(models: Sequence[str], cut: Cut) -> tuple[float, float, float]:
-    """With a Poisson interval."""
-    expected = further_by(models, cut)
-    return scores(cut, expected, *stats.poisson.interval(0.9, max(expected, 1e-12)))
-
-
-def of_the_rule_of_thumb(cut: Cut) -> tuple[float, float, float]:
-    """Three quarters of the median of the best by AIC, Musa-Okumoto and the last quarter's rate. It has no interval."""
-    earlier = cut.known.until(0.75 * cut.known.end)
-    recent = (cut.known.failures - earlier.failures) / (cut.known.end - earlier.end) * cut.horizon
-    median = np.median([further_by(EIGHT_MODELS, cut), further_by(["musa_okumoto"], cut), recent])
-    return scores(cut, 0.75 * median, 0, 0)[0], np.nan, np.nan
-
-
-def of_ours(constants: Constants, cut: Cut) -> tuple[float, float, float]:
-    forecast, horizon = Forecast(cut.known, constants), np.array([cut.horizon])
-    return scores(cut, *(values[0] for values in forecast.expected_and_interval(horizon, 0.9)))
-
-
-def _on_each(all_cuts: list[Cut], constants: Constants) -> list[tuple[float, float, float]]:
-    return [of_ours(constants, cut) for cut in all_cuts]
-
-
-def best_candidate(table: np.ndarray, tuning: np.ndarray) -> int:
-    """By error plus a tenth of the score, on the cuts marked in `tuning`. The table is candidates × cuts × scores."""
-    return int((table[:, tuning] @ [1, 0, 0.1]).mean(axis=1).argmin())
-
-
-def leaving_one_project_out(table: np.ndarray, projects: np.ndarray, tuning: np.ndarray) -> np.ndarray:
-    """The scores of each cut, under the constants that did best on the other projects among `tuning`."""
-    best = {name: best_candidate(table, tuning & (projects != name)) for name in set(projects)}
-    return table[[best[name] for name in projects], range(len(projects))]
-
-
-def other_projects() -> dict[str, FailureData]:
-    """NTDS to the end of its test, and the nine records of counts that pysrat has besides Musa's."""
-    sets = {"ntds": FailureData.from_gaps(datasets.NTDS_GAPS + datasets.NTDS_LATER_GAPS[:5])}
-    for path in sorted(folder().parent.glob("?metrics/*.csv")):
-        header, *rows = csv.reader(path.read_text().splitlines())
-        if len(rows) > 10:
-            column = header.index("fault") if "fault" in header else -1
-            sets[path.stem] = FailureData.from_counts([float(row[column]) for row in rows])
-    return sets
-
-
-def show(name: str, rows: np.ndarray, projects: np.ndarray) -> None:
-    """The error's standard error is over projects, as the cuts of one record stand or fall together."""
-    error, covered, score = rows.mean(axis=0)
-    spread = stats.sem([rows[projects == project, 0].mean() for project in set(projects)])
-    interval = "" if np.isnan(score) else f"{covered:10.1%}{score:8.3f}"
-    print(f"{name:64}{error:8.2%}{spread:7.1%}{interval}")
-
-
-def backtests() -> tuple[np.ndarray, np.ndarray]:
-    """Prints them all. Returns ours on Musa's times, as shipped and leaving one project out."""
-    counted = {name: data for name, data in musa_sets().items() if data.grouped}
-    groups = {MUSA_TIMES: time_sets(), "Musa's counts": counted, OTHERS: other_projects()}
-    titles, all_cuts = zip(*((title, cut) for title, sets in groups.items() for cut in cuts(sets)), strict=True)
-    group, projects = np.array(titles), np.array([cut.project for cut in all_cuts])
-    everything = np.full(len(all_cuts), True)
-    print(f"Trying {len(CANDIDATES)} settings on {len(all_cuts)} forecasts, which takes five minutes or so", flush=True)
-    with ProcessPoolExecutor() as pool:
-        table = np.array(list(pool.map(functools.partial(_on_each, list(all_cuts)), CANDIDATES)))
-    shipped, held_out = table[CANDIDATES.index(Constants())], leaving_one_project_out(table, projects, everything)
-    best = best_candidate(table, everything)
-    ours = {"as shipped": shipped, "at its best on all records": table[best], "leaving one project out": held_out} | {
-        f"the same, tuned on {title} alone": leaving_one_project_out(table, projects, group == title)
-        for title in (MUSA_TIMES, OTHERS)
+def scores(window: Window, constants: Constants) -> dict[str, object]:
+    """Error and score are over the count at the window's end. The score is the width plus 20 times any miss."""
+    cut, came, allowed = window.cut, window.came, window.half_the_rate
+    forecast, horizon, after = Forecast(cut.known, constants), window.stop - window.start, window.start - cut.known.end
+    expected, lower, upper = forecast.expected_and_interval(horizon, 0.9, after)
+    return {
+        "window": window.name,
+        "family": cut.record.family,
+        "cluster": cut.record.cluster,
+        "rising": 4 * cut.last_quarter > 1.25 * cut.known.failures,
+        "error": abs(expected - came) / window.final,
+        "covers": lower <= came <= upper,
+        "above": came > upper,
+        "score": (upper - lower + 20 * max(lower - came, came - upper, 0)) / window.final,
+        "chance": np.nan if allowed is None else forecast.chance(allowed, horizon, after),
+        "happened": np.nan if allowed is None else float(came <= allowed),
     }
-    peers = {model: functools.partial(of_models, [model]) for model in srel_xl.MODELS} | {
-        "the best of eight by AIC": functools.partial(of_models, EIGHT_MODELS),
-        "the median of three, less a quarter": of_the_rule_of_thumb,
-    }
-    for title, sets in groups.items():
-        chosen = group == title
-        print(f"\n{f'{chosen.sum()} forecasts on {title}':64}{'error':>8}{'±':>7}{'coverage':>10}{'score':>8}")
-        for name, peer in peers.items():
-            if title == MUSA_TIMES or name in ("go", "musa_okumoto") or name not in srel_xl.MODELS:
-                show(name, np.array([peer(cut) for cut in cuts(sets)]), projects[chosen])
-        for name, rows in ours.items():
-            show(f"SRGM_FORECAST, {name}", rows[chosen], projects[chosen])
-    print(f"\nBest on all records: {CANDIDATES[best]}")
-    timed = group == MUSA_TIMES
-    return shipped[timed].mean(axis=0), held_out[timed].mean(axis=0)
+
+
+def kept_after_the_even_chance(cut: Cut, constants: Constants) -> bool | None:
+    """None where the verdict gives no date, or the record ends before the window after it does."""
+    if not growth_of(cut.known).is_growing:
+        return None
+    forecast, target = Forecast(cut.known, constants), default_target(cut.known)
+    start, window = cut.known.end + forecast.wait(target), forecast.window_for(target)
+    if start + window > cut.record.data.end:
+        return None
+    return round(cut.came(start, start + window)) <= math.floor(target * window * (1 + 1e-12))
+
+
+def passed_a_model_s_bound(cut: Cut) -> bool | None:
+    """Whether the rest of the record found more than the best finite model's 95% bound on all that remain."""
+    fits, _ = ranked(cut.known, FINITE_MODELS, fit) if growth_of(cut.known).trend == "growth" else ([], {})
+    try:
+        upper = Bounds(fits[0], cut.known).of("remaining").upper if fits else math.inf
+    except NoEstimate:
+        return None
+    return None if upper == math.inf else cut.record.data.failures - cut.known.failures > upper
+
+
+def standard_error(rows: pd.DataFrame, column: str) -> float:
+    """Over clusters, as the cuts of one stand or fall together."""
+    misses = (rows[column] - rows[column].mean()).groupby(rows.cluster).sum()
+    return math.sqrt((misses**2).sum() * len(misses) / max(len(misses) - 1, 1)) / len(rows)
+
+
+def check(what: str, rows: pd.DataFrame, column: str, low: float = 0, high: float = math.inf) -> bool:
+    mean, style = rows[column].mean(), ".3f" if column in ("score", "brier") else ".1%"
+    target = (
+        f"{low:{style}} or more"
+        if high == math.inf
+        else f"{low:{style}} to {high:{style}}"
+        if low
+        else f"{high:{style}}"
+    )
+    figure = f"{mean:{style}} ± {standard_error(rows, column):{style}}"
+    return report(f"{what}: {column} ({len(rows):,})", figure, target, low <= mean <= high)
+
+
+def checks(table: pd.DataFrame) -> list[bool]:
+    shared = table[~table.family.isin([MUSA_TIMES, MUSA_COUNTS])]
+    results = []
+    for name, error, score in ((TO_THE_END, 0.193, 1.42), (QUARTER, 0.095, 0.64)):
+        rows = shared[shared.window == name]
+        results += [check(name, rows, "error", high=error), check(name, rows, "score", high=score)]
+        results += [check(name, rows, "covers", 0.87, 0.95), check(name, rows, "above", high=0.08)]
+        results.append(check(f"{name}, rising", rows[rows.rising], "covers", 0.85))
+        results += [check(f"{name}, {family}", own, "covers", 0.84) for family, own in rows.groupby("family")]
+    musa = table[(table.family == MUSA_TIMES) & (table.window == TO_THE_END)]
+    results += [check(MUSA_TIMES, musa, "error", high=0.12), check(MUSA_TIMES, musa, "score", high=0.72)]
+    asked = shared.dropna().assign(
+        brier=lambda rows: (rows.chance - rows.happened) ** 2, bias=lambda rows: rows.chance - rows.happened
+    )
+    results += [check("Half the rate", asked, "brier", high=0.24), check("Half the rate", asked, "bias", -0.08, 0.08)]
+    bands = asked.groupby(pd.cut(asked.chance, [0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 1]), observed=True)
+    print(bands.agg(cuts=("chance", "size"), said=("chance", "mean"), happened=("happened", "mean")).round(2))
+    return results
 
 
 def main() -> int:
-    shipped, held_out = backtests()
-    system_1 = time_sets()["sys1"]
-    ours = seconds(lambda: of_ours(Constants(), Cut("", system_1, system_1.end / 2, 200)), 5)
-    theirs = sum(seconds(prepare_surpyval(model, system_1), 5) for model in ("go", "delayed_s"))
-    print()
-    results = [
-        check
-        for title, (error, covered, score) in (("", shipped), (", leaving one project out", held_out))
-        for check in (
-            report(f"Mean error{title}", f"{error:.2%}", "10.5%", error <= 0.105),
-            report(f"Coverage of the 90% interval{title}", f"{covered:.1%}", "85% to 95%", 0.85 <= covered <= 0.95),
-            report(f"Interval score{title}", f"{score:.3f}", "0.65", score <= 0.65),
-        )
+    all_cuts = [cut for record in [*shared_records(), *musa_records()] for cut in cuts(record)]
+    everything = [window for cut in all_cuts for window in windows(cut)]
+    folds = folds_of([window.cut.record.cluster for window in everything])
+    training = [[w for w in everything if folds[w.cut.record.cluster] != fold] for fold in range(FOLDS)]
+    shared = [cut for cut in all_cuts if cut.record.family not in (MUSA_TIMES, MUSA_COUNTS)]
+    with ProcessPoolExecutor() as pool:
+        *held_out, from_all = pool.map(fitted_constants, [*training, everything])
+        passed = [found for found in pool.map(passed_a_model_s_bound, shared, chunksize=50) if found is not None]
+    results = checks(pd.DataFrame(scores(w, held_out[folds[w.cut.record.cluster]]) for w in everything))
+    kept = [
+        (cut.record.cluster, kept_after_the_even_chance(cut, held_out[folds[cut.record.cluster]])) for cut in shared
     ]
-    results.append(report("One forecast, over SurPyval's two fits", f"{ours / theirs:.3f}×", "1×", ours <= theirs))
+    dates = pd.DataFrame(kept, columns=["cluster", "kept"]).dropna().astype({"kept": float})
+    results.append(check("The objective after its even-chance date", dates, "kept", 0.45, 0.7))
+    print(f"Later testing passed the best finite model's 95% bound in {sum(passed)} of the {len(passed)} cuts with one")
+    print(from_all)
     return 0 if all(results) else 1
 
 

@@ -20,7 +20,7 @@ MOVED = {
     "core.fitted": "core.growth.fit_result",
     "core.fitting": "core.growth.fitting",
     "core.forecast": "core.decisions.forecast",
-    "core.gamma_mixture": "core.decisions.gamma_mixture",
+    "core.gamma_mixture": "core.decisions.forecast",
     "core.gaps": "core.growth.gap_models",
     "core.geometric_rates": "core.growth.geometric_rates",
     "core.goodness": "core.evidence.goodness",

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial, in_utc
 from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.tickets import Tickets
 
 MOST_FAILURES = 10**12
 # Gaps that add up to the end of testing on paper may pass it by a rounding error.
@@ -33,7 +34,14 @@ class FailureData:
     origin: float | None = None
     """If time is in days on a calendar, the date serial of time 0."""
     notes: tuple[str, ...] = ()
-    """How a table was read. The rows that were left out come first."""
+    """How a table was read. The first of them are `left_out`."""
+    left_out: tuple[str, ...] = ()
+    """Which of its rows do not count, and why."""
+    read_as: str | None = None
+    warnings: tuple[str, ...] = ()
+    """The notes that bear on the answers, such as the day that was taken as the end."""
+    tickets: Tickets | None = None
+    """If the table has resolved dates too."""
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: End = None) -> Self:
@@ -141,11 +149,11 @@ class FailureData:
         """What was known at `time`. Counts stop at the last whole period."""
         kept = int(np.searchsorted(self.times, time, side="right"))
         if self.counts is None:
-            return FailureData(self.times[:kept], None, time)
+            return FailureData(self.times[:kept], None, time, self.unit, self.origin)
         if kept == 0:
             raise DomainError(f"no period has ended by time {time:g}: give a later time")
         end = time if kept == len(self.times) else float(self.times[kept - 1])
-        return FailureData(self.times[:kept], self.counts[:kept], end)
+        return FailureData(self.times[:kept], self.counts[:kept], end, self.unit, self.origin)
 
     @cached_property
     def _key(self) -> tuple[bytes, bytes | None, float]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from srel_xl.core.arrays import Entry, Table, floats
+from srel_xl.core.arrays import Entry, Table
 from srel_xl.core.data import FailureData
+from srel_xl.core.decisions.analysis import FORECAST
 from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.comparison import Fitter
@@ -13,15 +14,13 @@ from srel_xl.core.growth.fitting import fit
 from srel_xl.core.growth.models import model_named
 
 MOST_STEPS = 100
-FORECAST = "forecast"
-"""Stands for the combined forecast among the models' ids."""
 Predictor: TypeAlias = Callable[[FailureData, float], float]
 """From what was known, and a horizon, to the further failures expected."""
 
 
 def predictor(name: str, fitter: Fitter = fit) -> Predictor:
     if name == FORECAST:
-        return lambda known, horizon: float(Forecast(known).expected(floats([horizon]))[0])
+        return lambda known, horizon: float(Forecast(known).expected(horizon))
     model = model_named(name).id
     return lambda known, horizon: float(fitter(model, known).further(horizon))
 

@@ -1,151 +1,129 @@
-"""Further failures, from a Bayesian mixture of growth curves.
+"""One predictive distribution for the failures in any future window.
 
-One best-fitting curve is far too sure of itself: real failures come in bursts, a lull is often not the end, and the
-curve's own uncertainty is ignored. Here each curve is a part that thins out plus a steady part, and is weighted by
-how well it explains the record under negative binomial noise. Where the record says little, the forecast leans on
-the experience that most failures do thin out. docs/shipping.md has the method, and docs/benchmarks.md its scores.
+The rate follows one curve of a fan, and failures come about it in bursts. So a window's count is a mixture of negative
+binomial distributions, and every expected number, interval, chance and wait here is read off that mixture.
 """
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.decisions.gamma_mixture import GammaMixture
+from srel_xl.core.data import FailureData, require_data
+from srel_xl.core.decisions.rate_fan import MIDDLE, WEIGHTS, Constants, Fan, State
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth.criteria import END
-from srel_xl.core.growth.shapes import Exponential, Gamma, Logarithmic, LogLogistic, Shape, Weibull
+from srel_xl.core.working_time import WorkingTime
 
-_STRETCHES = 20
-_STEADY_SHARES = floats([0, 0.05, 0.1, 0.2, 0.4, 0.7, 1])
-_BURST_VARIANCES = 2 / 2.0 ** np.arange(6)  # of a stretch's true rate, relative to the curve's
-_JEFFREYS = 0.5  # the failures that a vague prior adds, so that none seen is not taken for none to come
-_NEGLIGIBLE = 1e-3  # for speed, the lightest curves are dropped, up to this weight in all
-_FEWEST_EXPECTED, _MOST_EXPECTED = 1e-200, 1e15
-_HORIZONS_AT_ONCE = 256  # bounds the memory that a long range takes
+__all__ = ["Constants", "Forecast"]
 
-
-@dataclass(frozen=True)
-class Constants:
-    """Within noise of the best on all the records of benchmarks/forecasting.py."""
-
-    slowest_decay: float = 0.6
-    """In the flattest curve, the part that thins out has fallen by a factor of 1 plus this over the test."""
-    steady_share: float = 0.2
-    """The scale of the exponential prior on the share of the failures so far that come at a steady rate."""
-    drift: float = 0.4
-    """The future rate's standard deviation about the curve, relative to it, however smooth the record is."""
-
-
-@functools.cache
-def _families(slowest_decay: float) -> list[Shape]:
-    """The parts that thin out, in units of the test's length. Before the data speak, all are equally likely."""
-    k, peaks = (grid.reshape(-1, 1) for grid in np.meshgrid([2.0, 4.0], np.geomspace(0.03, 1, 16)))
-    return [
-        Logarithmic(np.c_[np.geomspace(slowest_decay, 3000, 24)]),  # Musa-Okumoto
-        Exponential(np.c_[np.geomspace(3, 300, 24)]),  # Goel-Okumoto, where it is steep enough to differ
-        LogLogistic(np.log((k - 1) / (k + 1)) / k - np.log(peaks), k),  # S-shaped, and at its peak by now
-        # Rayleigh and delayed S-shaped. Their tails die out, which shows only once the peak is well past.
-        Weibull(np.log(np.sqrt(0.5) / np.c_[np.linspace(0.15, 0.5, 8)]), 2.0),
-        Gamma(-np.log(np.c_[[0.1, 0.15, 0.2, 0.3]]), 2.0),
-    ]
-
-
-def _steady_priors(scale: float) -> Floats:
-    """Each share stands for those that are nearest to it."""
-    borders = np.concatenate(([0], (_STEADY_SHARES[:-1] + _STEADY_SHARES[1:]) / 2, [1]))
-    return -np.diff(np.exp(-borders / scale))
+FURTHEST = 10_000
+"""In lengths of the test, the furthest that a window may reach."""
+_LENGTHS_IN_SIGHT, _DAYS_IN_SIGHT = 3, 3 * 365.25
+BLUR = 0.06  # each curve stands for those up to its neighbours, so that chances rise smoothly with the count
+_WINDOWS_AT_ONCE = 4096  # bounds the memory that a long range takes
 
 
 class Forecast:
-    def __init__(self, data: FailureData, constants: Constants = Constants()) -> None:
-        self._end, self._seen = data.end, data.failures + _JEFFREYS
-        self._families = _families(constants.slowest_decay)
-        edges, counts = _in_stretches(data)
-        with np.errstate(all="ignore"):
-            thinning = np.exp(np.vstack([shape.log_steps(edges) for shape in self._families]))
-        self._thinning_totals = thinning.sum(axis=1, keepdims=True)
-        lengths = np.diff(edges)
-        priors = np.repeat(_steady_priors(constants.steady_share), len(thinning))
-        posterior = _posterior(counts, lengths, self._with_steady_parts(thinning, lengths), priors)
+    """Each method takes numbers or arrays. A window lasts `horizon`, and begins `after` the end of testing."""
 
-        weights = posterior.sum(axis=0)
-        lightest_first = np.argsort(weights)
-        self._kept = lightest_first[np.cumsum(weights[lightest_first]) > _NEGLIGIBLE]
-        self._weights = weights[self._kept] / weights[self._kept].sum()
+    def __init__(self, data: FailureData, constants: Constants | None = None) -> None:
+        self.end = require_data(data).end
+        self.sight = min(_LENGTHS_IN_SIGHT * self.end, math.inf if data.origin is None else _DAYS_IN_SIGHT)
+        """The longest wait that is given a figure: three lengths of the test, and on a calendar at most three years."""
+        self._clock = WorkingTime.of(data)
+        self.fan = Fan.of(State.of(self._clock.applied_to(data)), constants or Constants())
 
-        self._burst_variance = float(posterior.sum(axis=1) @ _BURST_VARIANCES)
-        # A curve's level is unsure as the future drifts, and as few failures in few bursts have measured it.
-        self._level_variance = constants.drift**2 + 1 / self._seen + self._burst_variance / _STRETCHES
+    def __repr__(self) -> str:
+        expected, lower, upper = self.expected_and_interval(self.end / 4)
+        return (
+            f"<Forecast: {expected:.3g} failures in the next {self.end / 4:.4g}; 90% interval {lower:g} to {upper:g}>"
+        )
 
-    def expected(self, horizon: Floats) -> Floats:
-        """The posterior median of the expected number. Unlike the mean, a few high curves do not pull it up."""
-        medians = self._each(horizon, lambda means: GammaMixture(self._weights, means, self._level_variance).median())
-        return np.where(horizon > 0, medians, 0)
+    def expected(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
+        """The number that the middle curve expects. Unlike the mean, a few rising curves do not pull it up."""
+        return self.means(horizon, after)[..., MIDDLE][()]
 
-    def expected_and_interval(self, horizon: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-        expected = self.expected(horizon)
-        lower, upper = (self._bound(horizon, (1 + side * level) / 2, expected) for side in (-1, 1))
-        return expected, lower, upper
+    def chance(self, at_most: ArrayLike, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
+        """Of no more than `at_most` failures."""
+        if not np.all(floats(at_most) >= 0):
+            raise DomainError("at_most must be 0 or more")
+        return self._chance(np.floor(floats(at_most) * (1 + 1e-12)), self.means(horizon, after))[()]
 
-    def bound(self, horizon: Floats, probability: float) -> Floats:
-        """The fewest further failures that will not be passed, with this probability."""
-        return self._bound(horizon, probability, self.expected(horizon))
-
-    def _bound(self, horizon: Floats, probability: float, expected: Floats) -> Floats:
-        next_stretch = self._means(floats([self._end / _STRETCHES]))
-
-        def quantile(means: Floats) -> Floats:
-            # Bursts average out over as many stretches' worth of failures as the horizon holds.
-            variances = self._level_variance + self._burst_variance * np.minimum(next_stretch / means, 1)
-            return GammaMixture(self._weights, means, variances).count_quantile(probability)
-
+    def bound(self, horizon: ArrayLike, probability: float, after: ArrayLike = 0.0) -> Any:
+        """The fewest failures that will not be passed, with this probability."""
+        if not 0 < probability < 1:
+            raise DomainError(f"the probability is {probability:g}: give a number between 0 and 1")
+        means = self.means(horizon, after)
+        rows = means.reshape(-1, len(WEIGHTS))
+        batches = np.array_split(rows, len(rows) // _WINDOWS_AT_ONCE + 1)
+        counts = np.concatenate([self._quantile(batch, probability) for batch in batches]).reshape(means.shape[:-1])
         # An interval of whole numbers must still hold the expected number.
-        counts = self._each(horizon, quantile)
-        return np.maximum(counts, np.ceil(expected)) if probability > 0.5 else np.minimum(counts, np.floor(expected))
+        middle = means[..., MIDDLE]
+        return (np.maximum(counts, np.ceil(middle)) if probability > 0.5 else np.minimum(counts, np.floor(middle)))[()]
 
-    def _each(self, horizon: Floats, from_means: Callable[[Floats], Floats]) -> Floats:
-        if not np.all(horizon / self._end * self._seen < _MOST_EXPECTED):
+    def interval(self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0) -> tuple[Any, Any]:
+        return self.bound(horizon, (1 - level) / 2, after), self.bound(horizon, (1 + level) / 2, after)
+
+    def expected_and_interval(
+        self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0
+    ) -> tuple[Any, Any, Any]:
+        return self.expected(horizon, after), *self.interval(horizon, level, after)
+
+    def window_for(self, target: float) -> float:
+        """A quarter of the test, or longer if a quarter without a failure would say little of so strict a target."""
+        return min(max(self.end / 4, 0.5 / target), FURTHEST * self.end / 2)
+
+    def chance_of_keeping(self, target: float, after: ArrayLike = 0.0, window: float | None = None) -> Any:
+        """That a window holds no more failures than `target`, a rate, allows."""
+        if not 0 < target < math.inf:
+            raise DomainError(f"the target is {target:g}: give a rate above 0")
+        window = window or self.window_for(target)
+        return self.chance(target * window, window, after)
+
+    def wait(self, target: float, chance: float = 0.5, window: float | None = None) -> float:
+        """The shortest wait after which the target is kept with this chance. Infinite if that is out of sight."""
+        if not 0 < chance < 1:
+            raise DomainError(f"the chance is {chance:g}: give a number between 0 and 1")
+        waits = np.linspace(0, 1, 13) ** 2 * self.sight
+        for _ in range(4):
+            chances = self.chance_of_keeping(target, waits, window)
+            if not np.any(chances >= chance):
+                return math.inf
+            if (first := int(np.argmax(chances >= chance))) == 0:
+                break
+            waits = np.linspace(waits[first - 1], waits[first], 9)
+        return float(waits[-1] if first else waits[0])
+
+    def means(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats:
+        """What each curve of the fan expects, along a further axis."""
+        horizon, after = np.broadcast_arrays(floats(horizon), floats(after))
+        if not (np.all(horizon >= 0) and np.all(after >= 0)):
+            raise DomainError("a horizon, and the wait before it, must be 0 or more")
+        if not np.all(horizon / self.end + after / self.end <= FURTHEST):
             raise DomainError("the horizon is too far beyond the test to say anything: give a shorter one")
-        batches = np.array_split(horizon, len(horizon) // _HORIZONS_AT_ONCE + 1)
-        return np.concatenate([from_means(self._means(batch)) for batch in batches])
+        if self._clock.pace is None:
+            return self.fan.means(after[..., np.newaxis] / self.end, horizon[..., np.newaxis] / self.end)
+        now, start, stop = (
+            self._clock.at(self.end + wait)[..., np.newaxis] for wait in (0 * after, after, after + horizon)
+        )
+        return self.fan.means(start / now - 1, (stop - start) / now)
 
-    def _means(self, horizon: Floats) -> Floats:
-        """A row for each curve that counts, and a column for each horizon."""
-        spans = horizon / self._end
-        with np.errstate(all="ignore"):
-            thinning = np.exp(np.vstack([shape.log_between(END, 1 + spans) for shape in self._families]))
-        return self._with_steady_parts(thinning, spans)[self._kept]
+    def _chance(self, counts: Floats, means: Floats) -> Floats:
+        excess = self.fan.extra_variance + BLUR**2 * means
+        sizes = np.maximum(means / excess, 1e-300)
+        return floats(
+            np.minimum(scipy.special.betainc(sizes, counts[..., np.newaxis] + 1, 1 / (1 + excess)) @ WEIGHTS, 1)
+        )
 
-    def _with_steady_parts(self, thinning: Floats, lengths: Floats) -> Floats:
-        """Expected failures, in a row for each steady share and thinning part. Each gives the total seen so far."""
-        steady = _STEADY_SHARES[:, np.newaxis, np.newaxis]
-        shares = np.concatenate((1 - steady) * (thinning / self._thinning_totals) + steady * lengths)
-        return floats(np.maximum(self._seen * shares, _FEWEST_EXPECTED))
-
-
-def _posterior(counts: Floats, lengths: Floats, means: Floats, priors: Floats) -> Floats:
-    """The probability of each burst variance, in a row, together with each curve, in a column."""
-    # Bursts average out within a long counted period, so few failures in it say as much as in many short ones.
-    shapes = lengths * _STRETCHES / _BURST_VARIANCES[:, np.newaxis]
-    # The negative binomial's log-likelihood, less the terms that all candidates share.
-    of_shapes = scipy.special.gammaln(counts + shapes) - scipy.special.gammaln(shapes) + shapes * np.log(shapes)
-    of_both = np.array([np.log(means + shape) @ (counts + shape) for shape in shapes])
-    logliks = of_shapes.sum(axis=1, keepdims=True) + np.log(means) @ counts - of_both
-    return floats(scipy.special.softmax(logliks + np.log(priors)))
-
-
-def _in_stretches(data: FailureData) -> tuple[Floats, Floats]:
-    """Edges, as shares of the test, and the failures between them. A counted period is never split."""
-    edges = np.linspace(0, 1, _STRETCHES + 1)[1:] * data.end
-    if data.grouped:
-        after = np.minimum(np.searchsorted(data.times, edges), len(data.times) - 1)
-        before = np.maximum(after - 1, 0)
-        nearest = np.where(edges - data.times[before] < data.times[after] - edges, before, after)
-        edges = np.unique(np.where(edges < data.times[-1], data.times[nearest], edges))
-    totals = np.append(0, data.cumulative)[np.searchsorted(data.times, edges * (1 + 1e-12), side="right")]
-    return np.append(0, edges / data.end), np.diff(totals, prepend=0)
+    def _quantile(self, means: Floats, probability: float) -> Floats:
+        # Markov's inequality puts the answer below this; the search then halves in logs.
+        high = np.ceil(means @ WEIGHTS / (1 - probability))
+        low = np.full_like(high, -1)
+        while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-9 * high))):
+            middle = np.maximum(np.floor(np.sqrt((low[rows] + 2) * (high[rows] + 1))) - 1, low[rows] + 1)
+            enough = self._chance(middle, means[rows]) >= probability
+            high[rows[enough]], low[rows[~enough]] = middle[enough], middle[~enough]
+        return floats(high)

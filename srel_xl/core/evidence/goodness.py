@@ -12,12 +12,14 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
+from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 
 MOST_REPLICATES = 9999
 _SEED = 1972
 _FEWEST_EXPECTED = 5
+_CELLS = 64
 _REJECTED_AT = 0.05
 # Above this many failures, √n times the distance has settled, and smaller simulated sets serve.
 _MOST_SIMULATED = 2000
@@ -67,6 +69,37 @@ def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Go
             _require_few_ties(data)
         return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, len(simulated))
     return Goodness("chi-square", observed, p, len(simulated))
+
+
+def is_rejected(fitted: Fit, data: FailureData) -> bool:
+    """The same test for a Poisson model, with its refits linearised, which makes it quick enough for every verdict."""
+    try:
+        with np.errstate(all="ignore"):
+            if not data.grouped:
+                _require_few_ties(data)
+            return linearised_p(fitted, data) <= _REJECTED_AT
+    except (NoEstimate, np.linalg.LinAlgError, ValueError):
+        return False  # there is no test
+
+
+def linearised_p(fitted: Fit, data: FailureData, replicates: int = 399) -> float:
+    rng = np.random.default_rng(_SEED)
+    if data.grouped:
+        cuts = _pooled_periods(fitted, data)
+        residuals, expected = refitted_residuals(fitted, cuts, data.failures, replicates, rng)
+        observed, simulated = _chi_square(fitted, data, cuts), (residuals**2 / expected).sum(axis=1)
+    else:
+        grid = data.end * np.union1d(np.linspace(0, 1, 200), np.geomspace(1e-14, 1, 200))
+        means = fitted.curve.increase(floats(0.0), grid)
+        edges = np.interp(np.linspace(0, means[-1], _CELLS + 1), means, grid)
+        residuals, _ = refitted_residuals(fitted, edges, data.failures, replicates, rng)
+        # Between two edges the distance can be a little greater than at either (Siegmund 1985).
+        unseen = 0.5826 / math.sqrt(_CELLS * data.failures)
+        observed, simulated = (
+            _distance(fitted, data),
+            np.abs(residuals.cumsum(axis=1)).max(axis=1) / data.failures + unseen,
+        )
+    return float(1 + np.sum(simulated >= observed)) / (1 + replicates)
 
 
 def _require_few_ties(data: FailureData) -> None:

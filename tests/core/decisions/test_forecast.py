@@ -1,17 +1,16 @@
-"""The combined forecast: against its description in the manual, on real projects, and on awkward records."""
-
-import itertools
+"""The forecast: against its description in the manual, on real projects, and on awkward records."""
 
 import forecasting
 import numpy as np
+import pandas as pd
 import pytest
-from musa_data import time_sets
-from scipy import optimize, stats
-from support import NTDS, cells, refusal
+import real_records
+from forecast_fitting import windows
+from scipy import integrate, optimize, stats
+from support import NTDS, cells, refusal, value
 
 from srel_xl import FailureData
 from srel_xl.core.decisions.forecast import Constants, Forecast
-from srel_xl.core.decisions.gamma_mixture import GammaMixture
 
 BAND = [["lower", "expected", "upper"]]
 
@@ -20,48 +19,64 @@ def band(counts, horizon):
     return cells("SRGM_FORECAST", counts, horizon, "counts", BAND)[0]
 
 
-def test_the_forecast_is_the_mixture_that_the_manual_describes():
-    t = np.append(np.linspace(0, 1, 21), [1.05, 1 + 100 / 250])
-    thinning = [np.log1p(rate * t) for rate in np.geomspace(0.6, 3000, 24)]
-    thinning += [1 - np.exp(-rate * t) for rate in np.geomspace(3, 300, 24)]
-    for k, peak in itertools.product((2, 4), np.geomspace(0.03, 1, 16)):
-        thinning.append(stats.fisk.cdf(t, k, scale=peak * ((k + 1) / (k - 1)) ** (1 / k)))
-    thinning += [stats.rayleigh.cdf(t, scale=peak) for peak in np.linspace(0.15, 0.5, 8)]
-    thinning += [stats.gamma.cdf(t, 2, scale=peak) for peak in (0.1, 0.15, 0.2, 0.3)]
-    shares = (0, 0.05, 0.1, 0.2, 0.4, 0.7, 1)
-    curves = np.array([26.5 * ((1 - share) * part / part[20] + share * t) for share in shares for part in thinning])
-    of_shares = np.diff(stats.expon.cdf([0, 0.025, 0.075, 0.15, 0.3, 0.55, 0.85, 1], scale=0.2))
-    priors = np.repeat(of_shares, 92)
-    counts = np.diff(np.searchsorted(NTDS.times, t[:21] * 250 + 1e-9))
-    bursts = np.array([2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16])
-    past = np.maximum(np.diff(curves[:, :21]), 0)
-    joint = priors * [stats.nbinom.pmf(counts, 1 / burst, 1 / (1 + burst * past)).prod(axis=1) for burst in bursts]
-    burst, weights = bursts @ joint.sum(axis=1) / joint.sum(), joint.sum(axis=0) / joint.sum()
-    kept = np.argsort(weights)[np.cumsum(np.sort(weights)) > 0.001]
-
-    weights = weights[kept] / weights[kept].sum()
-    next_stretch, means = (curves[kept, 21:] - curves[kept, 20:21]).T
-    level = 0.4**2 + 1 / 26.5 + burst / 20
-    median = optimize.brentq(lambda x: weights @ stats.gamma.cdf(x, 1 / level, scale=means * level) - 0.5, 0, 99)
-    variances = (level + burst * next_stretch / means)[:, None]
-    chances = weights @ stats.nbinom.cdf(range(99), 1 / variances, 1 / (1 + variances * means[:, None]))
-    lower, upper = np.searchsorted(chances, [0.05, 0.95])
-    assert cells("SRGM_FORECAST", NTDS.times, 100, None, BAND) == [pytest.approx([lower, median, upper])]
-
-
-def test_the_forecast_meets_its_targets_on_musa_s_data():
-    error, covered, score = np.mean(
-        [forecasting.of_ours(Constants(), cut) for cut in forecasting.cuts(time_sets())], axis=0
+def chance_by_the_manual(at_most, horizon, after=0.0):
+    """For NTDS, from the equations in docs/shipping.md. Also gives the expected number."""
+    ages, seen = 1 - NTDS.times / 250, 26.5
+    latest, recent, longer = (
+        np.log((np.exp(-ages / memory).sum() + 0.5) / (seen * memory * (1 - np.exp(-1 / memory)) + 0.5))
+        for memory in (0.05, 0.125, 0.3)
     )
-    assert (error <= 0.105, 0.85 <= covered <= 0.95, score <= 0.65) == (True, True, True)
+    c, z = Constants(), np.linspace(-3.2, 3.2, 33)
+    counts = np.diff(np.searchsorted(NTDS.times, np.arange(1, 21) * 12.5, side="right"))
+    scatter = ((np.diff(counts, 2) / 2) ** 2 / 1.5).sum() / np.convolve(counts, np.ones(3) / 3, "valid").mean()
+    bursts = max(1, (scatter + 2) / (17 + 2))
+    own_level, own_slope = 1 / (1 + (100 * bursts / seen) ** 2), 1 / (1 + (300 * bursts / seen) ** 2)
+    level = own_level * (1.4 * latest - 0.4 * recent)
+    level += (1 - own_level) * (c.shortfall + c.recent_weight * recent + c.longer_weight * longer)
+    slope = own_slope * np.clip((recent - longer) / 0.2, -3, 0.5) + (1 - own_slope) * min(-1.15 - 1.2 * longer, -0.75)
+    spread, skewed = own_level * c.own_spread + (1 - own_level) * c.usual_spread, z - 0.2 * (np.sqrt(1 + z * z) - 1)
+    means = integrate.quad_vec(
+        lambda s: seen * np.exp(level + spread * skewed) * (1 + s) ** (slope + c.slope_spread * skewed),
+        after / 250,
+        (after + horizon) / 250,
+    )[0]
+    variances = (1 + 0.7 * bursts) * means + (0.06 * means) ** 2
+    chances = stats.nbinom.cdf(at_most, means**2 / (variances - means), means / variances)
+    return np.average(chances, weights=stats.norm.pdf(z)), means[16]
 
 
-def test_a_project_has_no_say_in_the_constants_that_score_it():
-    errors = np.array([[0.1, 0.1, 0.9], [0.2, 0.2, 0.0]])  # only c prefers the second candidate, and by far
-    table = np.stack((errors, 0 * errors, 0 * errors), axis=-1)
-    held_out = forecasting.leaving_one_project_out(table, np.array(list("abc")), np.full(3, True))
-    assert held_out[:, 0].tolist() == [0.2, 0.2, 0.9]
-    assert {cut.project for cut in forecasting.cuts({"sys1": NTDS, "sys1g": NTDS})} == {"sys1"}
+def test_the_forecast_is_the_mixture_that_the_manual_describes():
+    lower, upper = np.searchsorted([chance_by_the_manual(count, 100)[0] for count in range(40)], [0.05, 0.95])
+    expected = chance_by_the_manual(0, 100)[1]
+    assert cells("SRGM_FORECAST", NTDS.times, 100, None, BAND) == [pytest.approx([lower, expected, upper])]
+    assert value("SRGM_CHANCE", NTDS.times, 3, 100) == pytest.approx(chance_by_the_manual(3, 100)[0])
+    assert value("SRGM_CHANCE", NTDS.times, 2.9, 50, None, None, 80) == pytest.approx(
+        chance_by_the_manual(2, 50, 80)[0]
+    )
+    # In a quarter of 250 days, 0.02 a day allows one failure.
+    wait = optimize.brentq(lambda after: chance_by_the_manual(1, 62.5, after)[0] - 0.5, 0, 750)
+    assert value("SRGM_WAIT", NTDS.times, 0.02) == pytest.approx(wait, abs=0.25)
+
+
+def test_a_wait_is_none_when_the_objective_is_kept_and_open_when_it_is_out_of_sight():
+    assert [value("SRGM_WAIT", NTDS.times, target, 0.9) for target in (1, 1e-4)] == [0, "open"]
+
+
+def test_the_forecast_holds_on_musa_s_times():
+    records = (record for record in real_records.musa_records() if record.family == real_records.MUSA_TIMES)
+    to_the_end = (next(windows(cut)) for record in records for cut in real_records.cuts(record))
+    found = pd.DataFrame(forecasting.scores(window, Constants()) for window in to_the_end)
+    assert (len(found), found.error.mean() <= 0.12, found.score.mean() <= 0.72, found.covers.mean() >= 0.87) == (
+        112,
+        True,
+        True,
+        True,
+    )
+
+
+def test_a_cluster_stays_whole_in_one_fold_and_a_system_s_times_and_counts_are_one_cluster():
+    assert forecasting.folds_of([*"aaaabbbccdefg"]) == {"a": 0, "b": 1, "c": 2, "d": 3, "e": 4, "f": 5, "g": 3}
+    assert len({record.cluster for record in real_records.musa_records()}) == 16
 
 
 @pytest.mark.parametrize(
@@ -82,19 +97,19 @@ def test_the_forecast_answers_without_growth_and_its_interval_holds_a_steady_rat
 def test_without_growth_the_next_period_is_near_the_last(counts):
     lower, expected, upper = band(counts, 1)
     assert lower < counts[-1] < upper
-    assert 0.6 * counts[-1] < expected < counts[-1]
+    assert 0.8 * counts[-1] < expected < 1.25 * counts[-1]
 
 
-def test_the_interval_allows_that_a_record_which_dies_out_has_done_so():
+def test_the_next_quarter_s_interval_allows_that_a_record_which_dies_out_has_done_so():
     rayleigh = np.diff(200 * stats.rayleigh.cdf(np.arange(25), scale=6 / np.sqrt(2)))
-    lower, _, upper = band(rayleigh[:12].round(), 12)
-    assert lower <= rayleigh[12:].sum() <= upper
+    lower, _, upper = band(rayleigh[:12].round(), 3)
+    assert lower <= rayleigh[12:15].sum() <= upper
 
 
 @pytest.mark.parametrize("last", [0, 1])
 def test_one_long_quiet_period_is_believed(last):
     rows = [[1, 100], [2, 50], [3, 25], [4, 12], [5, 6], [6, 3], [7, 1], [200, last]]
-    assert band(rows, 100)[1] < 1
+    assert band(rows, 100)[1] < 1 + last / 2  # the long period's own rate is about last / 2
 
 
 def test_a_bursty_record_has_a_wider_interval_than_a_smooth_one():
@@ -132,6 +147,15 @@ def test_an_absurd_horizon_is_refused():
     assert "give a shorter one" in refusal("SRGM_FORECAST", NTDS.times, 1e20)
 
 
-def test_the_median_is_found_between_components_that_lie_far_apart():
-    mixture = GammaMixture(np.array([0.4, 0.6]), np.array([[1e-100], [1e10]]), 0.25)
-    assert mixture.median() == pytest.approx([stats.gamma.ppf(1 / 6, 4, scale=1e10 / 4)])
+@pytest.mark.parametrize("seed", range(10))
+def test_chances_and_intervals_agree(seed):
+    rng = np.random.default_rng(seed)
+    forecast = Forecast(FailureData.from_counts(rng.poisson(10 ** rng.uniform(0.5, 3) * rng.uniform(size=12))))
+    horizon, after = rng.uniform(2, 20, 2)
+    for probability in (0.05, 0.25, 0.75, 0.95):
+        bound = forecast.bound(horizon, probability, after)
+        assert forecast.chance(bound, horizon, after) >= probability
+        assert bound == 0 or forecast.chance(bound - 1, horizon, after) < probability
+    assert forecast.expected(after) + forecast.expected(horizon, after) == pytest.approx(
+        forecast.expected(after + horizon)
+    )

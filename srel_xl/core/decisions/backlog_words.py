@@ -1,0 +1,65 @@
+"""A backlog in words."""
+
+import math
+
+import numpy as np
+
+from srel_xl.core.decisions.backlog import LEVEL, Backlog
+from srel_xl.core.decisions.phrases import Scale, counted, day_text, figure
+from srel_xl.core.decisions.verdict import Finding
+
+
+def backlog_findings(backlog: Backlog | None, scale: Scale) -> list[Finding]:
+    if backlog is None:
+        return []
+    goal = f"down to {backlog.goal:,}" if backlog.goal else "cleared"
+    return [
+        Finding("How many bugs are open?", _state(backlog, scale)),
+        Finding(f"When is the backlog {goal}?", _outlook(backlog, scale) + _needed(backlog, scale), backlog.wait),
+    ]
+
+
+def _days(length: float, scale: Scale) -> str:
+    return scale.span(length) if length >= 1 else "under a day"
+
+
+def _a_week(rate: float) -> str:
+    return f"{figure(7 * rate)} a week"
+
+
+def _state(backlog: Backlog, scale: Scale) -> str:
+    tickets = backlog.tickets
+    state = f"{backlog.open:,} of the {len(tickets.opened):,} on {scale.moment(tickets.now)}."
+    if backlog.open:
+        oldest = _days(tickets.ages.max(), scale)
+        typical = f"Their median age is {_days(float(np.median(tickets.ages)), scale)}, and the oldest's"
+        state += f" {typical if backlog.open > 1 else 'Its age is'} {oldest}."
+    if (median := tickets.days_to_fix(0.5)) == math.inf:
+        return f"{state} Too few are fixed yet to say how long a fix takes."
+    return f"{state} Half of all bugs are fixed within {_days(max(median, 1), scale)}, counting those still open."
+
+
+def _outlook(backlog: Backlog, scale: Scale) -> str:
+    recently = f"in the last {scale.span(backlog.recent_days).removeprefix('1 ')}"
+    if backlog.open <= backlog.goal:
+        return f"It is now, with {counted(f'{backlog.open:,}', 'bugs')} open."
+    if not backlog.recent_fixes:
+        return f"There is no date, as no bug was fixed {recently}."
+    even, soonest, latest = (scale.day_until(backlog.tickets.now + wait) for wait in backlog.wait)
+    pace = f"{_a_week(backlog.fix_rate)}, as {recently}"
+    if even is None or soonest is None:
+        return f"That is out of sight: with fixes at {pace}, it is unlikely within {scale.span(backlog.sight)}."
+    if latest is None:
+        return (
+            f"About {day_text(even)}, if fixes go on at {pace}. But it may well take over {scale.span(backlog.sight)}."
+        )
+    span = f"{day_text(soonest)} to {day_text(latest)}, with a {LEVEL:.0%} chance"
+    return f"About {day_text(even)} ({span}), if fixes go on at {pace}."
+
+
+def _needed(backlog: Backlog, scale: Scale) -> str:
+    day = None if backlog.ship is None else scale.day_from(backlog.ship)
+    if backlog.needed is None or day is None:
+        return ""
+    likely, safe = backlog.needed
+    return f" To be there on {day_text(day)} takes {figure(7 * likely)} fixes a week, or {figure(7 * safe)} to be safe."

@@ -1,0 +1,32 @@
+"""Parts of one record side by side, such as its priorities or components."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from srel_xl.core.arrays import Entry, Table
+from srel_xl.core.data import FailureData
+from srel_xl.core.decisions.analysis import FEWEST_FAILURES, Growth, failures_in, growth_of
+from srel_xl.core.decisions.forecast import Forecast
+
+HEADER = ("group", "failures", "trend", "expected", "lower", "upper", "open")
+
+
+def trend_in_a_word(growth: Growth) -> str:
+    if growth.lately is None:
+        return f"too small to tell (under {FEWEST_FAILURES})"
+    if growth.is_growing:
+        return "thinning out"
+    if growth.lately.is_upward:
+        return growth.lately.value
+    return "coming faster" if growth.trend == "decay" and not growth.may_be_bursts else "no clear trend"
+
+
+def group_table(groups: Mapping[str, FailureData], horizon: float) -> Table:
+    """The forecast is for the same horizon in each. The groups' medians need not add up to the whole's."""
+
+    def row(name: str, data: FailureData) -> tuple[Entry, ...]:
+        still_open = int(np.isinf(data.tickets.closed).sum()) if data.tickets else None
+        return name, data.failures, trend_in_a_word(growth_of(data)), *failures_in(Forecast(data), horizon), still_open
+
+    return Table(HEADER, tuple(row(name, data) for name, data in groups.items()))

@@ -1,0 +1,117 @@
+"""Numbers, spans, rates and dates as one would say them to a test manager."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from srel_xl.core.days import moment_of
+
+UNNAMED_UNIT = "units of time"
+_MONTHS = [
+    "Jan",
+    "Feb",
+    "Mar",
+    "Apr",
+    "May",
+    "Jun",
+    "Jul",
+    "Aug",
+    "Sep",
+    "Oct",
+    "Nov",
+    "Dec",
+]  # strftime would follow the computer's language
+_ROUND = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10])
+_LAST_SERIAL = 2_958_465
+
+
+def two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def figure(value: float, digits: int = 2) -> str:
+    """With no exponent, unless it would take over a dozen zeros."""
+    rounded = float(f"{value:.{digits}g}")
+    if rounded and not 1e-12 <= rounded < 1e15:
+        return f"{rounded:g}"
+    return f"{rounded:,.0f}" if rounded >= 1000 else np.format_float_positional(rounded, trim="-")
+
+
+def whole(value: float) -> str:
+    return figure(math.floor(value + 0.5))
+
+
+def counted(number: str, plural: str) -> str:
+    """Such as "1 week" or "3 weeks"."""
+    return f"{number} {singular(plural) if number == '1' else plural}"
+
+
+def singular(plural: str) -> str:
+    return re.sub(r"(?<=[a-z]{2}[a-rt-z])s(?=$| of )", "", plural)
+
+
+def percent(chance: float) -> str:
+    """No forecast is certain."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+
+
+def joined(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def round_number(value: float) -> float:
+    """The nearest of 1, 2, 3 … 8, 10, 15, 20, 25, 30, 40 and so on, for a value of 1 or more."""
+    size = 10.0 ** math.floor(math.log10(value))
+    choices = size * _ROUND[size * _ROUND % 1 == 0]
+    return float(choices[np.abs(np.log(choices / value)).argmin()])
+
+
+def day_text(day: datetime.date) -> str:
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+class Scale(NamedTuple):
+    """How the data's time is spoken of. With an origin, it is in days on a calendar."""
+
+    unit: str = UNNAMED_UNIT
+    origin: float | None = None
+
+    def span(self, length: float, more: str = "") -> str:
+        """`more` goes before the unit, as in "3 more weeks"."""
+        number, unit = figure(length), self.unit
+        if self.origin is not None and length >= 1:
+            days, unit = (1, "days") if length < 14 else (7, "weeks") if length < 700 else (365.25, "years")
+            number = figure(length / days) if unit == "years" else whole(length / days)
+        return f"{number} {more} ".replace("  ", " ") + (singular(unit) if number == "1" else unit)
+
+    def rate(self, rate: float) -> str:
+        unit = self.unit
+        if self.origin is not None and rate < 3:
+            rate, unit = rate * 7, "weeks"
+        # "One in 1.4 weeks" is harder to take in than "0.7 a week".
+        if rate < 0.995 and (rate < 0.2 or math.isclose(1 / rate, round(1 / rate), rel_tol=0.01)):
+            return f"1 failure in {counted(figure(1 / rate, 3), unit)}"
+        article = "an" if re.match(r"hour|[aeio]", unit) else "a"
+        return f"{counted(figure(rate, 3), 'failures')} {article} {singular(unit)}"
+
+    def round_rate(self, rate: float) -> float:
+        """The nearest rate that `rate` says with a round number."""
+        per = 7 if self.origin is not None and rate < 3 else 1
+        return (round_number(rate * per) if rate * per >= 1 else 1 / round_number(1 / (rate * per))) / per
+
+    def day_from(self, time: float) -> datetime.date | None:
+        """The first whole day that begins at or after this time."""
+        serial = math.inf if self.origin is None else self.origin + time
+        return moment_of(math.ceil(serial - 1e-6)).date() if serial < _LAST_SERIAL else None
+
+    def day_until(self, time: float) -> datetime.date | None:
+        """The last day of a span that ends at this time."""
+        return self.day_from(time - 1)
+
+    def moment(self, time: float) -> str:
+        day = self.day_until(time)
+        return day_text(day) if day else f"{self.span(time)} into the test"

@@ -75,7 +75,7 @@ def _not_a_date(cell: Cell, place: str) -> Exception:
     if isinstance(cell, ExcelError):
         return ErrorInInput(cell, f"{place} holds {cell}: mend that cell first")
     found = "has no date" if cell is None else f"has {quoted(cell)}, which is not a date"
-    return Question(f"{place} {found}", "correct it", Pass("column", condition="to read another"))
+    return Question(f"{place} {found}", "correct it", Pass("column", in_cell="", condition="to read another"))
 
 
 def date_in(text: str, day_first: bool | None = None) -> float | None:

@@ -83,7 +83,16 @@ def is_no_fault(text: str) -> bool:
     return any(words_of(part) in vocabulary.NO_FAULT for part in (text, *re.split(r"[:/(]| - ", text[:100])))
 
 
-def bugs_among(table: Table, is_dated: bool, settled: Iterable[int]) -> Kept:
+def columns_of_pull_requests(table: Table) -> list[int]:
+    """Those that mark a row as one: by their heading, or by its address."""
+    addresses = (c for c in table.filled_columns if "url" in table.headings[c].lower())
+    return [
+        *table.with_role(Role.PULL_REQUEST),
+        *(c for c in addresses if any(map(_PULL_ADDRESS.fullmatch, table.texts(c)))),
+    ]
+
+
+def bugs_among(table: Table, is_dated: bool, settled: Iterable[int], types: Sequence[str] = ()) -> Kept:
     """`settled` are the columns on which the user has set a condition, which replaces ours."""
     settled_roles = {role_of(table.headings[column]) for column in settled}
     reasons = [""] * len(table.rows)
@@ -91,16 +100,18 @@ def bugs_among(table: Table, is_dated: bool, settled: Iterable[int]) -> Kept:
     def leave_out(found: Iterable[str]) -> None:
         reasons[:] = [earlier or reason for earlier, reason in zip(reasons, found, strict=True)]
 
-    for column in table.filled_columns if Role.PULL_REQUEST not in settled_roles else ():
+    for column in columns_of_pull_requests(table) if Role.PULL_REQUEST not in settled_roles else ():
         if table.roles[column] is Role.PULL_REQUEST:
             leave_out(
                 "" if text.lower() in ("", "false", "no", "0") else "pull request" for text in table.texts(column)
             )
-        elif "url" in table.headings[column].lower():
+        else:
             leave_out("pull request" if _PULL_ADDRESS.fullmatch(text) else "" for text in table.texts(column))
     columns = table.with_role(Role.LABELS)
     labels = [labels_in(",".join(texts)) for texts in zip(*map(table.texts, columns), strict=True)]
-    if Role.TYPE not in settled_roles:
+    if types:
+        leave_out(_not_of_types(table, labels, types))
+    elif Role.TYPE not in settled_roles:
         leave_out(_not_bugs(table, None if Role.LABELS in settled_roles else labels, is_dated))
     for column in table.with_role(*(role for role in (Role.RESOLUTION, Role.STATUS) if role not in settled_roles)):
         leave_out(quoted(text) if is_no_fault(text) else "" for text in table.texts(column))
@@ -131,6 +142,21 @@ def _not_bugs(table: Table, labels: Sequence[Sequence[str]] | None, is_dated: bo
         return "" if kind or column is None else "without a type"
 
     return list(map(reason, types, labels or [()] * len(types)))
+
+
+def _not_of_types(table: Table, labels: Sequence[Sequence[str]], wanted: Sequence[str]) -> list[str]:
+    column, folded = table.first(Role.TYPE), {name.casefold() for name in wanted}
+    if column is None and not labels:
+        raise Question("no column has the types or labels of the rows", "name no types")
+    types = [""] * len(table.rows) if column is None else table.texts(column)
+    return [
+        ""
+        if any(name.casefold() in folded for name in (kind, *own))
+        else quoted(kind)
+        if kind
+        else "without such a type"
+        for kind, own in zip(types, labels or [()] * len(types), strict=True)
+    ]
 
 
 def _tally(values: Iterable[str]) -> str:

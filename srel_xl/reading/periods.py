@@ -60,7 +60,7 @@ def read_counts(table: Table, column: int, kind: str, choices: Choices) -> Recor
         raise Question(
             f"{table.place(empty.argmax() + baseline)}: the period ends no later than it starts",
             "give one row for each period, in order, with the time at which it ends",
-            Pass("where", condition="to choose one record"),
+            Pass("where", in_cell="", condition="to choose one record"),
         )
     if start is None and choices.start is None:
         _require_a_start(table, ends)

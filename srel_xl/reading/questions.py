@@ -32,6 +32,10 @@ class Choices:
     encoding: str | None = None
     last_row: str | None = None
     all_rows: bool = False
+    types: Sequence[str] = ()
+    """The types or labels that count, in place of true bugs."""
+    end_is_last: bool = False
+    """Whether an end before the last failure is a mistake, and not a wish to leave the later ones out."""
 
     @classmethod
     def of_options(cls, *, where: Sequence[str], dates: str | None, decimal: str | None, **others: Any) -> Self:
@@ -66,15 +70,15 @@ class Door(enum.Enum):
 
 
 class Pass(NamedTuple):
-    """A cure by an option, with the values to choose from. A formula has only `kind`, so others need `in_cell`."""
+    """A cure by an option, with the values to choose from. `in_cell` stands for one that formulas lack."""
 
     option: str
     values: Sequence[str | float] = ()
-    in_cell: str = ""
+    in_cell: str | None = None
     condition: str = ""
 
     def spelled(self, door: Door) -> str:
-        if door is Door.CELL and self.option != "kind":
+        if door is Door.CELL and self.in_cell is not None:
             return self.in_cell
         name = door.option(self.option)
         if self.option == "all_rows" and door is Door.PYTHON:

@@ -139,3 +139,20 @@ TOTALS = _phrases(
     """total, totals, grand total, subtotal, sub total, sum, sums, average, mean, total general, suma, somme, summe,
     gesamt, gesamtergebnis, total geral, soma, razem, totale, totaal, итого, 合計, 総計, 小計, 計, 合计, 总计, 합계"""
 )
+
+# Where a bug stands.
+REOPENED = _phrases(
+    """reopened, re opened, reopen, reabierta, reabierto, rouvert, réouvert, erneut geöffnet, wiedereröffnet, reaberto,
+    reaberta, ponownie otwarte, 再オープン, 重新打开"""
+)
+OPEN = _phrases(
+    """open, opened, new, to do, backlog, active, assigned, in progress, in review, confirmed, unresolved, abierta,
+    abierto, nueva, en curso, por hacer, sin resolver, ouvert, nouveau, en cours, à faire, non résolu, offen, neu,
+    in arbeit, zu erledigen, nicht erledigt, aberto, novo, em andamento, não resolvido, otwarte, nowy, w toku,
+    nierozwiązane, オープン, 新規, 進行中, 未対応, 未解決, 打开, 新建, 进行中, 待办, 未解决"""
+)
+CLOSED = _phrases(
+    """closed, resolved, done, fixed, verified, completed, cerrada, cerrado, resuelta, resuelto, finalizada, fermé,
+    résolu, terminé, geschlossen, erledigt, gelöst, fertig, fechado, resolvido, concluído, zamknięte, zamknięty,
+    rozwiązane, gotowe, クローズ, 終了, 解決, 解決済み, 完了, 已关闭, 已解决, 完成"""
+)

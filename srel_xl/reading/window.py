@@ -31,16 +31,16 @@ def require_no_dates(name: str, values: Floats, length: float) -> None:
         )
 
 
-def in_window(record: Record, choices: Choices, door: Door) -> tuple[FailureData, list[str]]:
-    """In a formula the end may only add quiet time. As an option it also leaves later failures out."""
+def in_window(record: Record, choices: Choices, door: Door) -> tuple[FailureData, float, list[str]]:
+    """Also the start, on the record's scale, and notes."""
     times, counts = record.times, record.counts
     is_daily = record.kind == "dates" and bool(np.all(times == np.floor(times)))
     start = _start(record, choices, door, is_daily)
     end = _end(record, choices, door, start, is_daily)
-    if door is Door.CELL:
+    if choices.end_is_last:
         kept = np.ones(len(times), dtype=bool)
     elif record.kind == "dates":
-        kept = (times >= start) & (times < (end or math.inf))
+        kept = (times >= start) & (times < (math.inf if choices.end is None or end is None else end))
     else:
         after = times > start if start else times >= 0
         kept = after & (times <= (math.inf if end is None else end * (1 + 1e-12)))
@@ -61,7 +61,7 @@ def in_window(record: Record, choices: Choices, door: Door) -> tuple[FailureData
         notes.insert(0, f"Time is in days from {moment_of(start):%Y-%m-%d %H:%M}{by_day}.")
     elif start and choices.start is not None:
         notes.append(f"Time counts from {start:g}.")
-    return replace(data, unit=record.unit, origin=start if record.is_dated else None), notes
+    return replace(data, unit=record.unit, origin=start if record.is_dated else None), start, notes
 
 
 def _start(record: Record, choices: Choices, door: Door, is_daily: bool) -> float:
@@ -89,7 +89,7 @@ def _end(record: Record, choices: Choices, door: Door, start: float, is_daily: b
     end = _on_its_scale(choices.end, record, choices, door.option("end"))
     if record.is_dated or record.kind == "dates":
         end += end.is_integer()  # a date without a time of day means all of that day
-        if door is Door.CELL and end < last + is_daily:
+        if choices.end_is_last and end < last + is_daily:
             raise DomainError("test_end is before the last failure: give a later date, or leave it out")
     return math.ceil(end) if is_daily else end
 

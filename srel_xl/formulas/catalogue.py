@@ -20,6 +20,7 @@ from srel_xl.formulas.topics import (
     models,
     musa,
     systems,
+    trackers,
     trend,
 )
 
@@ -41,6 +42,7 @@ _TOPICS = (
     bayes_usage,
     evidence,
     deciding,
+    trackers,
     layout,
 )
 _FUNCTIONS = [function for module in _TOPICS for function in module.TOPIC.functions]

@@ -1,16 +1,23 @@
 """A range of cells as failure data: the arguments that describe it, and the door to the one reader."""
 
+import collections
+import itertools
+import re
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.function import one, whole
-from srel_xl.formulas.readers import one_of, positive
-from srel_xl.reading.cells import Cell, Grid, is_blank
+from srel_xl.formulas.readers import one_of, positive, short_text
+from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
 from srel_xl.reading.dates import looks_like_date
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
 from srel_xl.reading.table import Sheet
+
+_LATEST: collections.deque[tuple[Choices, Grid, Imported]] = collections.deque(maxlen=4)
 
 read_kind = one_of(*WORDS["kind"])
 DATA_HELP = (
@@ -29,6 +36,45 @@ def time_or_date(cell: Cell) -> float | str:
     return cell.strip() if isinstance(cell, str) and looks_like_date(cell.strip()) else positive(cell)
 
 
+def number_or_text(cell: Cell) -> float | str:
+    return cell.strip() if isinstance(cell, str) and as_number(cell) is None else positive(cell)
+
+
+def _texts(separator: str) -> Callable[[Grid], tuple[str, ...]]:
+    def read(grid: Grid) -> tuple[str, ...]:
+        cells = [
+            cell if isinstance(cell, str) else short_text(cell) for row in grid for cell in row if not is_blank(cell)
+        ]
+        return tuple(part.strip() for cell in cells for part in re.split(separator, cell) if part.strip())
+
+    return read
+
+
+Where = Annotated[
+    tuple[str, ...] | None,
+    whole(
+        _texts(";(?=[^;=]+=)"),
+        'Conditions on the rows, such as "Priority=High; Component!=Docs", in one text or in a range.',
+    ),
+]
+Types = Annotated[
+    tuple[str, ...] | None,
+    whole(
+        _texts("[,;]"),
+        'The types or labels that count, such as "Bug, Incident", or "all". The default is "bugs", the true ones.',
+    ),
+]
+Start = Annotated[float | str | None, one(time_or_date, "When testing began. Earlier failures are left out.")]
+Span = Annotated[
+    float | str | None,
+    one(
+        number_or_text,
+        'How far to forecast: a time, a date, or such as "6 weeks". The default is a quarter of the test.',
+    ),
+]
+Ship = Annotated[
+    float | str | None, one(time_or_date, "The day on which you mean to ship or, without dates, the time.")
+]
 Data = Annotated[Grid, whole(lambda grid: grid, DATA_HELP)]
 Kind = Annotated[str | None, one(read_kind, KIND_HELP)]
 TestEnd = Annotated[float | str | None, one(time_or_date, TEST_END_HELP)]
@@ -42,8 +88,35 @@ def read_failures(
     return read_range(grid, kind, test_end).data
 
 
-def read_range(grid: Grid, kind: str | None, test_end: float | str | None) -> Imported:
+def read_range(
+    grid: Grid,
+    kind: str | None,
+    test_end: float | str | None,
+    where: tuple[str, ...] | None = None,
+    types: tuple[str, ...] | None = None,
+    start: float | str | None = None,
+    *,
+    as_of: bool = False,
+) -> Imported:
+    """With `as_of`, or any filter, an earlier `test_end` looks back to that day. Otherwise it is an error."""
+    named = ",".join(types or ()).casefold()
+    every_type = named == "all"
+    choices = Choices.of_options(
+        where=where or (), dates=None, decimal=None, kind=kind, start=start, end=test_end, all_rows=every_type
+    )
+    choices = replace(choices, types=() if named in ("all", "bugs") else types or ())
+    choices = replace(choices, end_is_last=not (as_of or where or types or start))
+    # A sheet reads one range in many cells, and comparing it costs far less than reading it. TRUE equals 1, though.
+    for earlier_choices, earlier_grid, imported in tuple(_LATEST):
+        if choices == earlier_choices and grid == earlier_grid and bool not in map(type, itertools.chain(*grid)):
+            return imported
     try:
-        return read_sheet(Sheet.of_grid(grid), Choices(kind=kind, end=test_end), Door.CELL)
+        imported = read_sheet(Sheet.of_grid(grid), choices, Door.CELL)
     except Question as question:
         raise DataError(question.worded(Door.CELL)) from None
+    _LATEST.appendleft((choices, grid, imported))
+    return imported
+
+
+def forget_ranges() -> None:
+    _LATEST.clear()

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
+from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.errors import DataError, NoEstimate, NotDefined
 from srel_xl.core.growth.fit_result import STATISTICS, Fit
 from srel_xl.core.growth.fitting import fit, from_parameters
@@ -63,7 +64,17 @@ def cached_fit(model: str, data: FailureData, method: str = "ml", **options: Has
     return result
 
 
+def cached_forecast(data: FailureData) -> Forecast:
+    return _forecast(data, data.origin)  # equal data on another calendar have other weekends
+
+
+@functools.lru_cache(maxsize=16)
+def _forecast(data: FailureData, _origin: float | None) -> Forecast:
+    return Forecast(data)
+
+
 def forget_fits() -> None:
+    _forecast.cache_clear()
     _fit_or_reason.cache_clear()
 
 

@@ -1,20 +1,35 @@
 """What comes next, and when to stop."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Entry, Floats, Table
 from srel_xl.core.decisions import stopping
 from srel_xl.core.decisions.analysis import analyse
 from srel_xl.core.decisions.forecast import Forecast
-from srel_xl.core.decisions.verdict import UNNAMED_UNIT, verdict
+from srel_xl.core.decisions.verdict import findings
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.bounds import Bounds, Interval
-from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures, read_range
-from srel_xl.formulas.fit_range import FitRange, cached_fit
+from srel_xl.formulas.failure_range import (
+    Data,
+    Kind,
+    Ship,
+    Span,
+    Start,
+    TestEnd,
+    Types,
+    Where,
+    number_or_text,
+    read_failures,
+    read_range,
+)
+from srel_xl.formulas.fit_range import FitRange, cached_fit, cached_forecast
 from srel_xl.formulas.function import Topic, each, one
 from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, short_text, word
 from srel_xl.formulas.topics.models import ModelId
+from srel_xl.reading.cells import Grid
+from srel_xl.reading.quantities import read_rate, read_span, read_time
 from srel_xl.reading.window import require_no_dates
 
 TOPIC = Topic("Deciding")
@@ -34,32 +49,78 @@ ConsumerRisk = Annotated[float, one(_risk, "The chance of accepting at that inte
 SupplierRisk = Annotated[float, one(_risk, "The chance of rejecting at the objective. The default is 0.1.")]
 
 
-@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 2.900894)
+Horizon = Annotated[Floats, each(non_negative, "The further test time: a number or a range.")]
+
+
+def _forecast(data: Grid, kind: str | None, test_end: float | str | None, **times: Floats | None) -> Forecast:
+    failures = read_failures(data, kind, test_end, may_be_empty=True)
+    for name, values in times.items():
+        if values is not None:
+            require_no_dates(name, values, failures.end)
+    return cached_forecast(failures)
+
+
+@TOPIC.function("=SRGM_FORECAST(NTDS_TIMES,100)", 4.897006)
 def srgm_forecast(
     data: Data,
-    horizon: Annotated[Floats, each(non_negative, "The further test time: a number or a range.")],
+    horizon: Horizon,
     kind: Kind = None,
     item: Annotated[
         str, one(one_of("expected", "lower", "upper"), '"expected" (the default), "lower" or "upper".')
     ] = "expected",
     test_end: TestEnd = None,
     level: Annotated[float, one(fraction, "The chance that the interval holds the count. The default is 0.9.")] = 0.9,
-) -> Floats:
-    """The further failures in a horizon, from a combination of models, with an interval.
+) -> Any:
+    """The further failures in a horizon, with an interval that is true to real projects.
 
-    It answers for any data, also before growth shows. It assumes that testing goes on as it has, and that the rate
-    of failures has reached its peak. The expected number is a median over the models. The bounds are whole numbers
-    that always take it in, so the upper one is at least 1.
+    It answers for any data, also before growth shows, and allows that the rate may rise. The expected number is a
+    median, so a few high outcomes do not pull it up. The bounds are whole numbers that always take it in, so the
+    upper one is at least 1.
     """
-    failures = read_failures(data, kind, test_end, may_be_empty=True)
-    require_no_dates("horizon", horizon, failures.end)
-    forecast = Forecast(failures)
+    forecast = _forecast(data, kind, test_end, horizon=horizon)
     if item == "expected":
         return forecast.expected(horizon)
     return forecast.bound(horizon, (1 + level) / 2 if item == "upper" else (1 - level) / 2)
 
 
-def _cells(interval: Interval) -> tuple[Entry, ...]:
+@TOPIC.function("=SRGM_CHANCE(NTDS_TIMES,3,100)", 0.4080260)
+def srgm_chance(
+    data: Data,
+    at_most: Annotated[Floats, each(non_negative, "The most failures allowed: a number or a range.")],
+    horizon: Horizon,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    after: Annotated[
+        Floats | None, each(non_negative, "How long after the end of testing the horizon begins. The default is 0.")
+    ] = None,
+) -> Any:
+    """The chance of at most so many failures in a horizon, from the same distribution as SRGM_FORECAST."""
+    forecast = _forecast(data, kind, test_end, horizon=horizon, after=after)
+    return forecast.chance(at_most, horizon, 0 if after is None else after)
+
+
+@TOPIC.function("=ROUND(SRGM_WAIT(NTDS_TIMES,0.02),0)", 316)
+def srgm_wait(
+    data: Data,
+    target: Annotated[float, one(positive, "The objective, in failures a unit of time.")],
+    chance: Annotated[float, one(fraction, "The chance of keeping it that is wanted. The default is 0.5.")] = 0.5,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    window: Annotated[
+        float | None, one(positive, "The time for which it must be kept. The default is a quarter of the test.")
+    ] = None,
+) -> Any:
+    """The further test time until an objective is kept with a given chance, by the forecast.
+
+    It is kept when the window holds no more failures than it allows. For a very strict objective the default window
+    grows to half of the time that it allows for one failure. The result is the word open if the wait is out of sight:
+    over three times the test's length or, with dates, over three years.
+    """
+    wait = _forecast(data, kind, test_end).wait(target, chance, window)
+    return wait if math.isfinite(wait) else OPEN
+
+
+def interval_cells(interval: Interval) -> tuple[Entry, ...]:
     return tuple(value if math.isfinite(value) else OPEN for value in interval)
 
 
@@ -79,14 +140,17 @@ def srgm_bounds(
 
     A bound that the data do not set is the word open. The interval for remaining is for the number expected; the
     true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none. With five
-    failures or fewer, wagner's can be too narrow.
+    failures or fewer, wagner's can be too narrow. The bounds take the model as true. On real records, later testing
+    found more than the best finite model's 95% bound on remaining about one time in five: see SRGM_FORECAST.
     """
     failures = read_failures(data, kind, test_end)
     bounds = Bounds(cached_fit(model, failures), failures, level)
     if quantity == "time_to" and target is None:
         raise DomainError('"time_to" needs a target: give an intensity objective as the last argument')
     names = [quantity] if quantity else bounds.quantities + ["time_to"] * (target is not None)
-    rows = ((name, *_cells(bounds.time_to(target or 0) if name == "time_to" else bounds.of(name))) for name in names)
+    rows = (
+        (name, *interval_cells(bounds.time_to(target or 0) if name == "time_to" else bounds.of(name))) for name in names
+    )
     return Table(("quantity", "estimate", "lower", "upper"), tuple(rows))
 
 
@@ -110,14 +174,15 @@ def srgm_release(
     """The further test time to an intensity or a reliability objective, with profile-likelihood bounds.
 
     The upper bound is the word open when the data cannot rule out that the objective is never reached, or that the
-    rate will rise past it again for good.
+    rate will rise past it again for good. It takes the model as true, and real records broke such a model's 95% bound
+    on the faults remaining about one time in five. SRGM_WAIT allows for that.
     """
     if mission and objective >= 1:
         raise DomainError(f"objective is {objective:g}: with a mission it is a reliability, so give less than 1")
     failures = read_failures(data, kind, test_end)
     fitted = cached_fit(model, failures)
     interval = Bounds(fitted, failures, level).time_to(objective, mission)
-    rows = dict(zip(("time", "lower", "upper"), _cells(interval), strict=True))
+    rows = dict(zip(("time", "lower", "upper"), interval_cells(interval), strict=True))
     rows["failures"] = fitted.further(interval.estimate)
     return rows[item] if item else list(rows.items())
 
@@ -139,7 +204,7 @@ def srgm_release_cost(
         float | None, one(positive, "The time in service, in test time. Left out, users meet every fault that is left.")
     ] = None,
 ) -> float:
-    """The further test time at which the expected cost is least."""
+    """The further test time at which the expected cost is least, if the fit's model is true."""
     return float(getattr(stopping.cheapest_release(fit, test_cost, fix_cost, field_cost, life), item))
 
 
@@ -191,24 +256,33 @@ def srel_verdict(
     data: Data,
     kind: Kind = None,
     test_end: TestEnd = None,
-    horizon: Annotated[
-        float | None, one(positive, "How far to forecast. The default is a quarter of the test.")
-    ] = None,
+    horizon: Span = None,
     target: Annotated[
-        float | None, one(positive, "The intensity objective. The default is half of the present intensity.")
+        float | str | None,
+        one(
+            number_or_text, 'The objective, as a rate or such as "2/week". The default is near half of the recent rate.'
+        ),
     ] = None,
-    unit: Annotated[str, one(short_text, 'The unit of time in the plural, such as "days".')] = UNNAMED_UNIT,
+    unit: Annotated[str | None, one(short_text, 'The unit of time in the plural, such as "days".')] = None,
+    ship: Ship = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
 ) -> Table:
     """The whole analysis in words: question, answer, estimate, lower, upper.
 
-    The rows are the trend, the models, the faults remaining, the next failures and the further testing. Bounds take
-    in those of up to three models within 2 of the best AIC. Without growth, or with under ten failures, it gives no
-    number of faults and no release date.
+    The rows are growth, the models, the faults that testing as long again would find, the next failures, and the
+    waits for an even, a 10% and a 90% chance of keeping the objective. All their figures come from the forecast.
+    Without growth there is no release date. With ship, a sixth row gives the chance from that day.
     """
-    imported = read_range(data, kind, test_end)
-    findings = verdict(analyse(imported.data, horizon, target, cached_fit), unit)
-    findings[0] = findings[0]._replace(answer=" ".join([*imported.left_out, findings[0].answer]))
+    failures = read_range(data, kind, test_end, where, types, start).data
+    failures = replace(failures, unit=unit) if unit and failures.origin is None else failures
+    horizon, target = read_span("horizon", horizon, failures), read_rate("target", target, failures)
+    first, *others = findings(analyse(failures, horizon, target, cached_fit, read_time("ship", ship, failures), None))
+    # SREL_NOTES has the reasons in full, for which a cell of an array has no room.
+    left_out = (note.partition(" rows")[0] + " rows." for note in failures.left_out)
+    first = first._replace(answer=" ".join([*left_out, first.answer]))
     rows = (
-        (question, answer, *(_cells(interval) if interval else [None] * 3)) for question, answer, interval in findings
+        (q, answer, *(interval_cells(interval) if interval else [None] * 3)) for q, answer, interval in (first, *others)
     )
     return Table(("question", "answer", "estimate", "lower", "upper"), tuple(rows))

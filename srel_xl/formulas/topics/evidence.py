@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from srel_xl.core.arrays import Table
 from srel_xl.core.decisions import backtest
+from srel_xl.core.decisions.analysis import FORECAST
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence import goodness, prequential
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
@@ -32,7 +33,7 @@ def srgm_backtest(
     had no estimate. The id forecast means SRGM_FORECAST. The default is that, go, delayed_s and musa_okumoto.
     Counts are cut at the last whole period, so with long periods a row can repeat.
     """
-    chosen = models or [backtest.FORECAST, *_USUAL_MODELS]
+    chosen = models or [FORECAST, *_USUAL_MODELS]
     return backtest.backtest(read_failures(data, kind, test_end), chosen, steps, cached_fit)
 
 

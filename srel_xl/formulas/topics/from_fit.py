@@ -42,9 +42,9 @@ def srgm_hazard(fit: FitRange, t: TimeOrEnd = None) -> Any:
 
 @TOPIC.function("=SRGM_REMAINING(GO_FIT(NTDS_TIMES),300)", 5.984190189)
 def srgm_remaining(fit: FitRange, t: TimeOrEnd = None) -> Any:
-    """The number of faults expected to be left at time t.
+    """The number of faults expected to be left at time t, if the model is true.
 
-    #N/A for a model without a number of faults.
+    Real projects tend to find more: see SRGM_FORECAST. #N/A for a model without a number of faults.
     """
     return fit.remaining(t)
 
@@ -80,7 +80,7 @@ def srgm_mttf(
 
 @TOPIC.function("=SRGM_TIME_TO(GO_FIT(NTDS_TIMES),0.01)", 264.6220139)
 def srgm_time_to(fit: FitRange, intensity: Target) -> Any:
-    """The further test time until the intensity is, and stays, at or below an objective."""
+    """The further test time until the intensity is, and stays, at or below an objective, if the model is true."""
     return fit.time_to(intensity)
 
 

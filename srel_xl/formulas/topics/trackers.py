@@ -1,0 +1,128 @@
+"""A tracker's export: its weeks, its backlog and its groups."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+
+from srel_xl.core.arrays import Entry, Table
+from srel_xl.core.decisions.analysis import default_horizon, scale_of
+from srel_xl.core.decisions.backlog import backlog_of
+from srel_xl.core.decisions.backlog_words import backlog_findings
+from srel_xl.core.decisions.by_period import by_period
+from srel_xl.core.decisions.groups import group_table
+from srel_xl.core.errors import DataError
+from srel_xl.formulas.failure_range import Data, Kind, Ship, Span, Start, TestEnd, Types, Where, read_range
+from srel_xl.formulas.fit_range import cached_forecast
+from srel_xl.formulas.function import Topic, one
+from srel_xl.formulas.readers import count, one_of, short_text
+from srel_xl.reading.grouping import MOST_GROUPS, groups_of
+from srel_xl.reading.quantities import read_span, read_time
+from srel_xl.reading.questions import Door, Question
+
+TOPIC = Topic("Trackers")
+_EXPORT = '{"Created","Resolved","Area";45352,45354,"ui";45353,"","db";45360,45361,"ui";45361,"","ui"}'
+_ITEMS = (
+    *("open", "closed", "as_of", "median_age", "oldest_age", "median_fix", "mean_fix", "fix_rate"),
+    *("date", "lower", "upper", "needed_rate", "safe_rate", "state", "outlook"),
+)
+
+
+@TOPIC.function(f'=BACKLOG({_EXPORT},"mean_fix")', 6, spills=True)
+def backlog(
+    data: Data,
+    item: Annotated[
+        str | None, one(one_of(*_ITEMS), 'One row of the table, such as "open" or "date". Left out, the table spills.')
+    ] = None,
+    test_end: TestEnd = None,
+    goal: Annotated[int, one(count, "The number of open bugs to get down to. The default is 0.")] = 0,
+    ship: Ship = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+) -> Any:
+    """The open bugs of an export with created and resolved dates, and the date by which they reach a goal.
+
+    The rows are open, closed and as_of; median_age and oldest_age of the open bugs; median_fix and mean_fix, which
+    count those still open; the recent fix_rate; the date, with the lower and upper ends of its 90% interval; the
+    needed_rate and safe_rate of fixing for ship; and state and outlook, in words. Times are in days, and rates are a
+    week. A figure that is out of sight is the word open. An earlier test_end looks back to that day.
+    """
+    failures = read_range(data, None, test_end, where, types, start, as_of=True).data
+    if failures.tickets is None or failures.origin is None:
+        why = next((note for note in failures.notes if "no backlog" in note), "there is no column of resolved dates")
+        raise DataError(f"{why.removesuffix('.')}: select the created and the resolved dates, with their header")
+    tickets, forecast = failures.tickets, cached_forecast(failures)
+    found = backlog_of(tickets, forecast, goal, read_time("ship", ship, failures))
+    days = np.ceil(failures.origin + tickets.now + np.array([0, *found.wait]) - 1e-6) - 1
+    ages = (np.median(tickets.ages), tickets.ages.max()) if found.open else (None, None)
+    values: list[Any] = [found.open, len(tickets.opened) - found.open, days[0], *ages, tickets.days_to_fix(0.5)]
+    values += [
+        tickets.mean_days_to_fix,
+        7 * found.fix_rate,
+        *days[1:],
+        *(7 * np.array(found.needed) if found.needed else [None] * 2),
+    ]
+    values += [finding.answer for finding in backlog_findings(found, scale_of(failures))]
+    rows: dict[str, Entry] = {
+        name: "open" if value == math.inf else value for name, value in zip(_ITEMS, values, strict=True)
+    }
+    return rows[item] if item else list(rows.items())
+
+
+@TOPIC.function(f"=INDEX(SREL_PERIODS({_EXPORT}),3,5)", 2, spills=True)
+def srel_periods(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    horizon: Span = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+) -> Table:
+    """The record week by week, and the forecast for up to 26 weeks to come.
+
+    The columns are period_end, failures, cumulative, closed and open; then expected, lower and upper for each period
+    to come, and the same three for the running total. Weeks count back from the last day, so only the first can be
+    short. Data without dates keep their own periods, pooled to at most 60, or are parted into 20.
+    """
+    failures = read_range(data, kind, test_end, where, types, start).data
+    return by_period(
+        failures, cached_forecast(failures), read_span("horizon", horizon, failures) or default_horizon(failures)
+    )
+
+
+@TOPIC.function(f'=INDEX(SREL_GROUPS({_EXPORT},"Area"),2,2)', 3, spills=True)
+def srel_groups(
+    data: Data,
+    by: Annotated[
+        str, one(short_text, f"The heading of the column to group by. Past {MOST_GROUPS} groups, the rest are pooled.")
+    ],
+    test_end: TestEnd = None,
+    horizon: Span = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+) -> Table:
+    """The groups of a table with a row for each failure, largest first: group, failures, trend, expected, lower, upper,
+    open.
+    """
+    imported = read_range(data, None, test_end, where, types, start, as_of=True)
+    try:
+        groups = groups_of(imported, by)
+    except Question as question:
+        raise DataError(question.worded(Door.CELL)) from None
+    return group_table(groups, read_span("horizon", horizon, imported.data) or default_horizon(imported.data))
+
+
+@TOPIC.function("=INDEX(SREL_NOTES(NTDS_TIMES),2,1)", "Read 26 rows, with column 1 as failure times.", spills=True)
+def srel_notes(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+) -> Table:
+    """How the data were read, a note in each row: what was left out, when the test ends, and what looks odd."""
+    return Table(("note",), tuple((note,) for note in read_range(data, kind, test_end, where, types, start).notes))

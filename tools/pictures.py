@@ -27,7 +27,7 @@ def draw(workbook: Path, folder: Path, *, every_sheet: bool) -> None:
         pages = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True).split("\f")
         first_pages: dict[str, int] = {}
         for number, text in enumerate(pages, 1):
-            if footer := re.search(r"^\s*(.+?)\s+Page \d+ of \d+\s*\Z", text, re.MULTILINE):
+            if footer := re.search(r"^\s*(.+?)\s+(?:Printed to row \d+\s+)?Page \d+ of \d+\s*\Z", text, re.MULTILINE):
                 first_pages.setdefault(footer[1], number)
         for sheet, number in first_pages.items() if every_sheet else [("", 1)]:
             name = f"{workbook.stem}-{number:03}-{sheet.replace(' ', '_')}" if every_sheet else workbook.stem

@@ -24,6 +24,8 @@ class FromFile(NamedTuple):
     failures: Grid | None = None
     kind: str | None = None
     test_end: float | None = None
+    export: "Rows | None" = None
+    """A tracker's rows under their header, as the tracker template takes them."""
 
 
 Rows: TypeAlias = Sequence[Sequence[object]]
@@ -83,6 +85,8 @@ def _resolved(book: Book, inputs: Inputs) -> dict[str, Rows]:
     for reference, rows in inputs.items():
         if not isinstance(rows, FromFile):
             given[reference] = rows
+        elif rows.export and reference.casefold() == "export":
+            given[reference] = rows.export
         elif rows.failures and _is_template(book) and reference.casefold() == "failure_data":
             implied = {"Kind": [[rows.kind]], "Test_end": [[rows.test_end]]}
             given[reference] = _to_width(rows.failures, book.require(reference)[1].width)

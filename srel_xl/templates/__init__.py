@@ -1,14 +1,21 @@
 """The template workbooks. Each is built by code, and its saved values come from our own recalculation."""
 
 import importlib
+from typing import TYPE_CHECKING
 
 from srel_xl.core.errors import DataError
 from srel_xl.recalc import read_values, recalculate_bytes
 from srel_xl.templates.kit.page import FINDINGS
 
+if TYPE_CHECKING:
+    from srel_xl.reading.quantities import Wishes
+    from srel_xl.reading.questions import Choices
+    from srel_xl.reading.reader import Imported
+
 # Each is a module in books, with a function `build` that returns a `Book`.
 TEMPLATES = {
     "analysis": "The whole analysis of your own failure times or counts",
+    "tracker": "Weekly failures, the backlog and a release date, from a tracker's export",
     "ntds": "Trend, four growth models and phases, on the Naval Tactical Data System's failures",
     "musa_release": "Further failures and test time to an objective, by Musa's two models",
     "failure_records": "Failure times into counts, distributions of counts, severity and operational profiles",
@@ -27,6 +34,13 @@ def build(name: str) -> bytes:
         raise DataError(f'there is no template "{name}": choose from {", ".join(TEMPLATES)}')
     book = importlib.import_module(f"{__name__}.books.{name}").build()
     return book.close() if book.uncomputed else recalculate_bytes(book.close())[0]
+
+
+def for_data(imported: "Imported", source: str, choices: "Choices", wishes: "Wishes") -> bytes:
+    """The `tracker` workbook for a row of dates for each failure, and otherwise the `analysis` one."""
+    from srel_xl.templates.filling import filled_book
+
+    return recalculate_bytes(filled_book(imported, source, choices, wishes).close())[0]
 
 
 def findings(workbook: bytes) -> list[str]:

@@ -4,6 +4,7 @@ The tests are few and broad, because under pytest-xdist each process that gets o
 """
 
 import csv
+import datetime
 import io
 import math
 import os
@@ -14,6 +15,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 from calc_support import require_calc, running
+from openpyxl.utils.datetime import to_excel
 from support import ROOT, chart_roots, holds, named, named_data, reference_rows, saved, srel
 
 from srel_xl import templates
@@ -25,6 +27,7 @@ from srel_xl.formulas.catalogue import CATALOGUE
 # An input of each template that a chart depends on, and another value for it.
 CHANGES = {
     "analysis": ("Test_end", 120000),
+    "tracker": ("As_of", 46120, "Only", "Priority!=Low"),
     "ntds": ("Test_end", 300),
     "musa_release": ("Basic_total", 150),
     "failure_records": ("Hours_operated", 48, "Kind", "gaps"),
@@ -51,6 +54,8 @@ def calc(tmp_path_factory):
 
 
 def agree(found, expected):
+    if isinstance(expected, datetime.datetime):
+        expected = to_excel(expected)
     if isinstance(found, float) and isinstance(expected, int | float):
         return math.isclose(found, expected, rel_tol=1e-6, abs_tol=1e-9)
     return found == ("" if expected is None else expected)

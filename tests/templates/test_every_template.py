@@ -1,5 +1,6 @@
 """The rules that all templates keep."""
 
+import datetime
 import io
 import re
 import zipfile
@@ -8,6 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 from openpyxl.utils import range_to_tuple
+from openpyxl.utils.datetime import to_excel
 from support import ROOT, chart_points, chart_roots, named, saved, srel, with_inputs
 
 from srel_xl import templates
@@ -16,8 +18,9 @@ from srel_xl.recalc import recalculate_bytes
 from srel_xl.recalc.syntax import our_calls, without_text
 
 # Those that the templates use. All are in Excel 2010 and in LibreOffice Calc.
-OLD_FUNCTIONS = """ABS AND AVERAGE BINOM.DIST COUNT COUNTA COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISNUMBER LINEST LN
-    LOG10 MATCH MAX MIN N NA NORM.S.INV OR POISSON.DIST ROUND ROUNDUP ROWS SUM SUMIF SUMPRODUCT VLOOKUP"""
+OLD_FUNCTIONS = """ABS AND AVERAGE BINOM.DIST COUNT COUNTA COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISNUMBER LINEST
+    LN LOG10 MATCH MAX MIN N NA NORM.S.INV OR POISSON.DIST ROUND ROUNDUP ROW ROWS
+    SUBSTITUTE SUM SUMIF SUMPRODUCT VLOOKUP"""
 every_template = pytest.mark.parametrize("name", [name for name in templates.TEMPLATES if name != "self_test"])
 
 
@@ -56,10 +59,12 @@ def test_the_committed_workbook_is_what_the_builder_makes(name):
 def test_a_workbook_saved_by_an_earlier_release_recalculates_to_today_s_numbers():
     package, report = recalculate_bytes((ROOT / "tests/data/analysis-0.1.0.xlsx").read_bytes())
     assert (list(report.errors), list(report.warnings)) == ([], [])
-    old, fresh = values(package), values(committed("analysis"))
-    computed = [cell for cell in fresh if not isinstance(fresh[cell], str)]
-    assert old.keys() == fresh.keys()
-    assert [old[cell] for cell in computed] == pytest.approx([fresh[cell] for cell in computed], rel=1e-5, abs=1e-9)
+    old, fresh = saved(package), saved(committed("analysis"))
+    assert templates.findings(package) == templates.findings(committed("analysis"))
+    assert np.array(named(old, "Band")) == pytest.approx(np.array(named(fresh, "Band")))
+    assert [row[:3] for row in named(old, "Ranking")[1:]] == [
+        pytest.approx(row[:3], abs=1e-6) for row in named(fresh, "Ranking")[1:]
+    ]
 
 
 @every_template
@@ -79,12 +84,13 @@ def test_it_reads_correctly_as_saved(name):
     assert all(len(sentence) > 40 for sentence in templates.findings(package))
     book = saved(package)
     for sheet in book:
-        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToWidth) == (True, None)  # one wide
     for chart in chart_roots(package):
         assert len(list(chart.iter("{*}title"))) == 3  # its own, and one for each axis
         for reference in chart.iter("{*}numRef"):
             title, (left, top, right, bottom) = range_to_tuple(reference.findtext("{*}f"))
             cells = [c for row in book[title].iter_rows(top, bottom, left, right, values_only=True) for c in row]
+            cells = [to_excel(cell) if isinstance(cell, datetime.datetime) else cell for cell in cells]
             cached = {int(point.get("idx")): float(point.findtext("{*}v")) for point in reference.iter("{*}pt")}
             numbers = {index: cell for index, cell in enumerate(cells) if isinstance(cell, int | float)}
             assert numbers

@@ -58,7 +58,7 @@ def test_fault_counting():
     assert (flat(book, "Seeding")[:2], flat(book, "Two_teams")[:2]) == ([25, 20], [36, 12])
 
     book, package = template("fault_counting", Seeded_found=25, Both_teams=0)
-    assert ("Estimate", 10) in chart_points(package, "Seeding")["Seeding"]
+    assert [x for x, _ in chart_points(package, "Seeding")["Estimate"]] == [10]
     assert "no estimate" in flat(book, "Findings")[1]
 
 

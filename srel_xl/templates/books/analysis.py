@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from srel_xl import datasets
 from srel_xl.core.data import FailureData
-from srel_xl.core.decisions import analysis
-from srel_xl.core.decisions.backtest import FORECAST
+from srel_xl.core.decisions import analysis, by_period
+from srel_xl.core.decisions.analysis import FORECAST
 from srel_xl.core.decisions.verdict import UNNAMED_UNIT
 from srel_xl.core.growth.models import MODELS
 from srel_xl.templates.kit import look, parts, rules
 from srel_xl.templates.kit.backtest_page import fill_backtest_page, new_backtest_page
+from srel_xl.templates.kit.cells import Cells, Text
 from srel_xl.templates.kit.charts import Axis, Chart, Series
-from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Cells, Page, Text
+from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
 from srel_xl.templates.kit.parts import DATA, TIME_AXIS, with_unit
 from srel_xl.templates.kit.trend_page import trend_page
 from srel_xl.templates.kit.wording import finding, fixed, rounded
@@ -31,7 +34,8 @@ class Contents:
     notes: Sequence[str] = ()
     horizon: float | None = None
     target: float | None = None
-    left_out: Sequence[str] = ()
+    ship: float | None = None
+    """As its cell takes it: a date, if the data have them."""
 
 
 def build(contents: Contents | None = None) -> Book:
@@ -40,7 +44,7 @@ def build(contents: Contents | None = None) -> Book:
     contents = contents or Contents(FailureData.from_gaps(datasets.MUSA_1_GAPS), "CPU seconds")
     book = Book("Reliability analysis")
     sample = "The sample is Musa's system 1 (John Musa; DACS). Paste your own on the Data sheet."
-    origin = " ".join([*contents.left_out, f"From {contents.source}."]) if contents.source else sample
+    origin = " ".join([*contents.data.left_out, f"From {contents.source}."]) if contents.source else sample
     summary = book.page(
         "Summary", "Reliability analysis", Text(f"{origin} Every answer follows the data and the yellow cells.")
     )
@@ -49,9 +53,7 @@ def build(contents: Contents | None = None) -> Book:
     models = book.page(
         "Models", "The models", "Each is fitted by maximum likelihood. Within 2 of the best AIC is as good."
     )
-    forecast = book.page(
-        "Forecast", "What comes next", "From a mixture of curves, with an interval that holds about 90% of the time."
-    )
+    forecast = book.page("Forecast", "What comes next", "The interval held about 90% of the time on real projects.")
     backtest = new_backtest_page(book)
     workings = book.workings(columns=28)
 
@@ -69,15 +71,18 @@ def _data(book: Book, contents: Contents, rows: int) -> None:
         "Data", "Failure data", f"Up to {rows:,} rows; insert rows for more. Yellow cells are yours to change."
     )
     page.header("B4", "Period end (counts only)", "Failure data")
+    end, formats = data.end if data.tail else None, [look.GENERAL]
     if data.counts is None:
-        values = [cell for time in data.times.tolist() for cell in (None, time)]
+        values: Sequence[float | None] = [cell for time in data.times.tolist() for cell in (None, time)]
+    elif data.origin is not None:  # each period's last day
+        values = np.column_stack([data.origin + data.times - 1, data.counts]).ravel().tolist()
+        end, formats = end and data.origin + end - 1, [look.DATE, look.GENERAL]
     else:
-        values = [cell for row in zip(data.times.tolist(), data.counts.tolist(), strict=True) for cell in row]
+        values = np.column_stack([data.times, data.counts]).ravel().tolist()
         if len(data.times) > 1 and data.times[0] > 5 * data.gaps[1:].max():  # or the reader would ask when it began
             values = [0.0, 0.0, *values]
-    cells = page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE)
-    kind = "counts" if data.grouped else "times"
-    parts.data_settings(page, cells, kind, contents.unit, data.end if data.tail else None, parts.ALL_KINDS)
+    cells = page.inputs(page.at("B5:C5").rows(0, rows - 1), "Failure_data", values, rules.NON_NEGATIVE, *formats)
+    parts.data_settings(page, cells, "counts" if data.grouped else "times", contents.unit, end, parts.ALL_KINDS)
     if contents.notes:
         page.heading("E19", "How the file was read")
     for index, note in enumerate(contents.notes):
@@ -85,18 +90,15 @@ def _data(book: Book, contents: Contents, rows: int) -> None:
 
 
 def _summary(page: Page, workings: Page, contents: Contents, chart: Chart) -> None:
-    call = f"SREL_VERDICT({DATA},Test_end,Horizon,Target,Unit)"
-    table = workings.block(
-        "B208:F213", f'=IFERROR(SREL_BLOCK({call},6,5),"")', look.GENERAL, name="Verdict", labelled=True
-    )
-    for index, row in enumerate(range(4, 9), 1):
-        page.label(f"B{row}:C{row}", f"={table.cell(index, 0)}", **{**look.FINDING, "bold": True})
-        answer = (
-            f'=IF({table.cell(1, 1)}="",Data_check,{table.cell(1, 1)})' if index == 1 else f"={table.cell(index, 1)}"
-        )
-        page.wrapped(page.at(f"D{row}:K{row}"), answer, {**look.LABEL, **look.FINDING}, 224)
-    page.book.name(FINDINGS, page.at("D4:D8"))
-    page.chart("B10:K27", chart)
+    call = f"SREL_VERDICT({DATA},Test_end,Horizon,Target,Unit,Ship_time)"
+    formula = f"=SREL_BLOCK({call},7,5)"
+    table = workings.block("B208:F214", formula, look.GENERAL, name="Verdict", labelled=True)
+    rows = [(f"={table.cell(row)}", str(table.cell(row, 1))) for row in range(1, 7)]
+    rows[0] = (rows[0][0], f"IF(ISERROR({table.cell(0)}),{table.cell(0, 1)},{rows[0][1]})")
+    page.answers(4, rows[:5], FINDINGS)
+    page.note("B9:K9", f'=IF({table.cell(6)}="","",{table.cell(6)}&" "&{table.cell(6, 1)})', length=255)
+    page.chart("B10:F27", _bars(workings, contents.data))
+    page.chart("G10:K27", chart)
     page.ask(
         "B29:G29",
         with_unit("Forecast this far; a quarter of the test, if blank"),
@@ -106,16 +108,36 @@ def _summary(page: Page, workings: Page, contents: Contents, chart: Chart) -> No
     )
     page.ask(
         "B30:G30",
-        with_unit("Intensity objective; half of today's, if blank", per=True),
+        with_unit("Intensity objective; about half of the recent rate, if blank", per=True),
         "Target",
         contents.target,
         rules.POSITIVE,
     )
+    ship_format = look.GENERAL if contents.data.origin is None else look.DATE
+    page.ask(
+        "B31:G31",
+        "When you mean to ship: a time or, with dates, a date",
+        "Ship_time",
+        contents.ship,
+        rules.POSITIVE,
+        ship_format,
+    )
     page.note(
         "B32:K33",
         "All this assumes that time measures testing, that testing resembles use, and that the code is stable but for "
-        "repairs. The bounds on faults and on further testing take in up to three models that fit alike.",
+        "repairs. Every figure above comes from one forecast, which is fitted to how real projects went.",
     )
+
+
+def _bars(workings: Page, data: FailureData) -> Chart:
+    rows = 4 * by_period.MOST_PERIODS
+    workings.header("B216", "Period end", "Failures")
+    periods = f"SREL_BLOCK(SREL_PERIODS({DATA},Test_end),{by_period.MOST_WEEKS + by_period.MOST_AHEAD + 1},2)"
+    steps = workings.block(
+        workings.at("B217:C217").rows(0, rows - 1), f"=IFERROR(SREL_STEPS({periods},{rows}),NA())", look.GENERAL
+    )
+    x = TIME_AXIS if data.origin is None else Axis("Date", low=None, number_format=look.SHORT_DATE)
+    return Chart("Failures a period", x, Axis("Failures"), [Series("Failures", steps.column(0), steps.column(1))])
 
 
 def _models(page: Page, workings: Page, observed: Series) -> None:
@@ -127,16 +149,20 @@ def _models(page: Page, workings: Page, observed: Series) -> None:
         "B23",
         ("Model", 2),
         "AIC behind the best",
-        "Faults remaining",
+        "Faults left, if it holds",
         "Intensity now",
         ("If there is no estimate, why", 5),
         left=1,
     )
+    workings.header("T208", "Model", "Title")
+    titles = workings.table("T209", [(model, MODELS[model].title) for model in analysis.MODELS], look.GENERAL)
+    titles = titles._replace(left=titles.left - 1)
     rows = [[f"={ranking.cell(row, column)}" for column in (0, 2, 8, 9)] for row in range(1, count + 1)]
     for row, cells in enumerate(rows, 1):
         remaining = ranking.cell(row, 8)
+        cells[0] = f'=IFERROR(VLOOKUP({ranking.cell(row)},{titles},2,FALSE),"")'
         cells[2] = f'=IF(AND({remaining}="",ISNUMBER({ranking.cell(row, 2)})),"endless",{remaining})'
-    figures = page.table("B24", rows, look.TWO_PLACES, look.TWO_PLACES, look.RATE, label_span=2)
+    figures = page.table("B24", rows, look.ONE_PLACE, look.ONE_PLACE, look.RATE, label_span=2)
     for row in range(count):
         page.note(
             figures.cell(row, 3)._replace(right=page.columns), f"={ranking.cell(row + 1, 10)}", length=140, small=True
@@ -156,7 +182,7 @@ def _models(page: Page, workings: Page, observed: Series) -> None:
     table = page.block(
         "B34:C50",
         f'=IFERROR(SREL_BLOCK(SRGM_FIT({chosen},{DATA},,Test_end),17,2),"")',
-        look.GENERAL,
+        look.ANY_SIZE,
         name="Inspected_fit",
         labelled=True,
     )
@@ -200,7 +226,7 @@ def _forecast(page: Page, workings: Page, observed: Series) -> Chart:
     )
     lower, expected, upper = (band.cell(_BAND_POINTS - 1, column) for column in range(3))
     text = (
-        f"In {rounded(waits.cell(_BAND_POINTS - 1))} more «Unit», expect about {fixed(expected)} failures: "
+        f"In {rounded(waits.cell(_BAND_POINTS - 1))} more «Unit», expect about {fixed(expected, 0)} failures: "
         f"at least {fixed(lower, 0)}, and at most {fixed(upper, 0)}."
     )
     page.findings(4, [finding(text, parts.MEND_THE_DATA)])

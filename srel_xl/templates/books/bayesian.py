@@ -2,8 +2,9 @@
 
 from srel_xl import datasets
 from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.cells import Cells
 from srel_xl.templates.kit.charts import Axis, Chart, Series
-from srel_xl.templates.kit.page import FINDINGS, Book, Cells, Page
+from srel_xl.templates.kit.page import FINDINGS, Book, Page
 from srel_xl.templates.kit.parts import TIME_AXIS, with_unit
 from srel_xl.templates.kit.wording import finding, percent, rounded
 

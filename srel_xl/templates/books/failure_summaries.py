@@ -25,13 +25,16 @@ def distributions_page(book: Book) -> None:
     )
     page.header("B23", "Failures", *_DISTRIBUTIONS)
     page.label("B24", "Mean")
-    page.table("B25", [("Printed", *_PRINTED_MEANS)], look.TWO_PLACES)
+    page.label("B25", "Printed")
     values = page.column("B26", list(range(_MOST_COUNTS)))
     series = []
     for offset, (title, chances) in enumerate(_DISTRIBUTIONS.items(), 1):
         cells = page.inputs(values.column(offset), f"Chances_{offset}", chances, rules.PROBABILITY, look.TWO_PLACES)
         mean = f'=IFERROR(DISTRIBUTION_MEAN({values},0+{cells}),"Sum is not 1")'
         page.block(cells.cell(-2), mean, look.TWO_PLACES, name=f"Mean_{offset}")
+        page.value(
+            cells.cell(-1), book.while_unchanged(f"Chances_{offset}", _PRINTED_MEANS[offset - 1]), look.TWO_PLACES
+        )
         series.append(Series(title, values, cells, "bars"))
     page.note("G24:K27", "Each column is a distribution of its own, and must add up to 1. A blank is a chance of 0.")
     page.chart("B6:K21", Chart("Three distributions", Axis("Number of failures"), Axis("Probability"), series))

@@ -68,14 +68,17 @@ def _method(page: Page, workings: Page, column: str, title: str, call: str, foun
     total, remaining, _, lower, upper, _ = (cells.cell(row) for row in range(len(_ITEMS)))
 
     workings.header(f"{column}4", (title, 2), "Faults", left=1)
-    bars = (("Found", found), ("Lower bound", lower), ("Estimate", total), ("Upper bound", upper))
-    rows = [(label, f"=IF(ISNUMBER({value}),{value},NA())") for label, value in bars]
+    marks = (("Found", found), ("Lower bound", lower), ("Estimate", total), ("Upper bound", upper))
+    rows = [(label, f"=IF(ISNUMBER({value}),{value},NA())") for label, value in marks]
     values = workings.table(f"{column}5", rows, look.ONE_PLACE, label_span=2)
+    level = workings.column(values.cell(0, 1), [1] * len(rows))
+    series = [
+        Series("Interval", values.rows(1), level.rows(1)),
+        Series("Estimate", values.cell(2), level.cell(2), "points", colour=1),
+        Series("Found so far", values.cell(0), level.cell(0), "points"),
+    ]
     place = page.at(f"{column}7")._replace(bottom=20, right=corner.left + 4)
-    page.chart(
-        place,
-        Chart(title, Axis("Real faults"), Axis("Faults in all"), [Series(title, values.column(-2), values, "bars")]),
-    )
+    page.chart(place, Chart(title, Axis("Real faults in all"), Axis(" ", high=2, number_format=";;;", step=2), series))
     return finding(
         f"{title}: about {fixed(total, 0)} faults in all, so about {fixed(remaining, 0)} remain. With "
         f"{percent('Level')} "

@@ -98,7 +98,10 @@ def _counts(page: Page, workings: Page) -> None:
     page.inputs("D24:D28", "Items", sizes, rules.POSITIVE_COUNT)
     page.inputs("E24:E28", "Defect_chances", chances, rules.PROBABILITY, look.PERCENT)
     page.inputs("F24:F28", "Defects", defects, rules.COUNT)
-    page.column("I24", printed)
+    page.column(
+        "I24",
+        [page.book.while_unchanged("Items Defect_chances Defects", figure, row) for row, figure in enumerate(printed)],
+    )
 
     def law(row: int, count: object, cumulative: bool) -> str:
         if row == 28:

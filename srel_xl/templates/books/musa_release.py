@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit.cells import Cells
 from srel_xl.templates.kit.charts import Axis, Chart, Series
-from srel_xl.templates.kit.page import FINDINGS, Book, Cells, Page
+from srel_xl.templates.kit.page import FINDINGS, Book, Page
 from srel_xl.templates.kit.parts import with_unit
 from srel_xl.templates.kit.wording import finding, fixed, rounded
 
@@ -87,12 +88,14 @@ def _results(page: Page) -> list[tuple[Cells, Cells]]:
             )
             for column, what, name in (("F", "MU", "failures"), ("G", "TAU", "time"))
         )
-        page.column(f"H{row}", printed[0])
-        page.column(f"I{row}", printed[1])
+        inputs = f"{parameters.replace(',', ' ')} Failures_so_far Objectives"
+        for column, figures in zip("HI", printed, strict=True):
+            page.column(f"{column}{row}", [page.book.while_unchanged(inputs, figure) for figure in figures])
         results.append((failures, time))
     page.note(
         "B36:K37",
-        "The printed figures are the lectures' for the sample. They give the logarithmic model's mean with "
+        "The printed figures are the lectures' for the sample, and show only with it. They give the "
+        "logarithmic model's mean with "
         "ln(λ₀θτ − 1); it is ln(λ₀θτ + 1). To get the parameters from failure data, use MUSA_BASIC_FIT and "
         "MUSA_OKUMOTO_FIT.",
     )

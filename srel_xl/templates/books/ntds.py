@@ -145,7 +145,7 @@ def _later(page: Page, workings: Page, fits: Sequence[FitBlock]) -> None:
 
 def _printed(page: Page, fits: Sequence[FitBlock], phase_fits: Sequence[FitBlock]) -> None:
     go, delayed, loglogistic, _ = fits
-    is_sample = "AND(N(Failures)=26,N(Time_tested)=250)"
+    is_sample = "AND(N(Failures)=26,N(Time_tested)=250,ABS(N(Laplace)+2.05984)<0.0001)"
     agree = (
         "Most figures agree. The printed log-logistic parameters are not the maximum, and a few others are misprints."
     )
@@ -173,7 +173,13 @@ def _printed(page: Page, fits: Sequence[FitBlock], phase_fits: Sequence[FitBlock
          "Written as a sum there, but evaluated piece by piece."),
     ]  # fmt: skip
     page.header("B6", ("Figure", 3), "Printed", "Computed", ("Note", 5), left=1)
-    figures = page.table("B7", [row[:3] for row in rows], look.GENERAL, look.PARAMETER_OR_NEGATIVE, label_span=3)
+    figures = page.table(
+        "B7",
+        [(row[0], f'=IF({is_sample},{row[1]},"")', row[2]) for row in rows],
+        look.GENERAL,
+        look.PARAMETER_OR_NEGATIVE,
+        label_span=3,
+    )
     page.book.name("Printed_and_computed", figures)
     for number, row in enumerate(rows, 7):
-        page.note(f"G{number}:K{number}", row[3], small=True)
+        page.note(f"G{number}:K{number}", f'=IF({is_sample},"{row[3]}","")', length=1, small=True)

@@ -43,7 +43,7 @@ def build() -> Book:
         "A straight-line fit of the field defect rate to the attributes of past projects.",
     )
     workings = book.workings()
-    _phases(phases)
+    _phases(phases, workings)
     _steer(steer)
     _putnam(putnam, workings)
     correlation_page(correlation, workings, "F4")
@@ -51,7 +51,7 @@ def build() -> Book:
     return book
 
 
-def _phases(page: Page) -> None:
+def _phases(page: Page, workings: Page) -> None:
     page.header("B23", ("Phase", 2), "Defects per KLOC", "Rayleigh curve", left=1)
     names = page.at("B24").rows(0, _MOST_PHASES - 1)
     for row in range(_MOST_PHASES):
@@ -74,8 +74,21 @@ def _phases(page: Page) -> None:
     page.note(
         "G30:K32", "Name every phase up to release. Leave the defects of a phase blank if they were not measured."
     )
-    series = [Series("Found", names, found, "bars"), Series("Rayleigh curve", names, fitted, "bars")]
-    page.chart("B6:K21", Chart("Defects by phase", Axis("Phase"), Axis("Defects per KLOC"), series))
+    # A chart of named phases would keep room for all ten, so this one goes by their numbers.
+    workings.header("B206", "Phase", "Found", "Phase", "Curve")
+    series = []
+    for corner, title, source in (("B207", "Found", found), ("D207", "Rayleigh curve", fitted)):
+        numbers = workings.column(corner, list(range(1, _MOST_PHASES + 1)))
+        figures = [
+            f'=IF(AND({row}<Phases,ISNUMBER({source.cell(row)})),{source.cell(row)},"")' for row in range(_MOST_PHASES)
+        ]
+        table = numbers._replace(right=workings.column(numbers.cell(0, 1), figures, look.ONE_PLACE).right)
+        drawn = workings.block(
+            table.rows(12, 11 + _MOST_PHASES), f"=IFERROR(SREL_POINTS({table},{_MOST_PHASES}),NA())", look.GENERAL
+        )
+        series.append(Series(title, drawn.column(0), drawn.column(1), "points" if source is found else "joined points"))
+    x = Axis("Phase, in the order of the table below", low=1, step=1)
+    page.chart("B6:K21", Chart("Defects by phase", x, Axis("Defects per KLOC"), series))
     text = (
         f"The curve leaves {rounded(results.cell(2))} latent defects per KLOC after the last phase, of "
         f"{rounded(results.cell(0))} in all. Defect finding peaks {fixed(results.cell(1))} phases into the project."

@@ -4,7 +4,8 @@ from srel_xl.datasets import SAMPLE_RANGES
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Example
 from srel_xl.templates.kit import look
-from srel_xl.templates.kit.page import FINDINGS, Book, Text
+from srel_xl.templates.kit.cells import Text
+from srel_xl.templates.kit.page import FINDINGS, Book
 
 # What an add-in could get wrong while every example still holds.
 _CROSSINGS = {

@@ -44,7 +44,6 @@ def correlation_page(page: Page, workings: Page, corner: str) -> None:
     strength = f'IF({result.cell(1)}<0.05,"more than chance explains","too weak to tell from chance")'
     text = (
         f"The rank correlation is {fixed(result.cell(0), 2)} over «{result.cell(2)}» pairs, with a p-value of "
-        f"{fixed(result.cell(1), 3)}: "
         f"{fixed(result.cell(1), 3)}: «{strength}»."
     )
     page.findings(4, [finding(text, "Give at least three whole pairs, whose values are not all the same.")])

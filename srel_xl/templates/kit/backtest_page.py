@@ -28,6 +28,8 @@ def fill_backtest_page(page: Page, workings: Page, corner: str, titles: Mapping[
     formats = ("0%", look.TIME, look.WHOLE, look.PERCENT)
     block = f'=IFERROR(SREL_BLOCK({formula},{_CUTS + 1},{width}),"")'
     rows = page.block(cells, block, *formats, name="Backtest", headed=True).rows(1)
+    page.header("B24", "Share", "Time", "Failures", *titles.values())
+    page.sheet.set_row(cells.top, None, None, {"hidden": True})  # the function's own header has the models' ids
     # From 30% on, and without the last cut, at which nothing is left to predict.
     scored = [rows.column(column).rows(2, _CUTS - 2) for column in range(3, width)]
     page.header("B37", ("From 30% to 90% of the test", 3), *titles.values(), left=1)

@@ -13,9 +13,11 @@ class Series:
     """Text, or a reference that starts with an equals sign."""
     x: object
     y: object
-    drawn: Literal["line", "points", "joined points", "guide", "bars"] = "line"
+    drawn: Literal["line", "points", "joined points", "guide", "bars", "area"] = "line"
     colour: int | None = None
     """A place in the palette. By default lines and bars take the colours in turn, and points are dark."""
+    fill: str = ""
+    """Of an area. Areas are stacked, and one with no name is left out of the legend."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Axis:
     high: float | None = None
     log: bool = False
     number_format: str = look.GENERAL
+    is_of_dates: bool = False
+    """For the x of areas."""
+    step: float | None = None
 
 
 @dataclass(frozen=True)
@@ -33,25 +38,34 @@ class Chart:
     x: Axis
     y: Axis
     series: Sequence[Series]
+    has_legend: bool = True
 
 
 def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
-    """A chart with any bars has categories along x. All others are scatter charts."""
+    """A chart with any bars has categories along x, and one of areas has dates. All others are scatter charts."""
     has_bars = any(series.drawn == "bars" for series in chart.series)
-    drawing = workbook.add_chart({"type": "column"} if has_bars else {"type": "scatter", "subtype": "straight"})
+    drawing = workbook.add_chart(
+        {"type": "column"}
+        if has_bars
+        else {"type": "area", "subtype": "stacked"}
+        if chart.x.is_of_dates
+        else {"type": "scatter", "subtype": "straight"}
+    )
     lines = workbook.add_chart({"type": "line"}) if has_bars else drawing
     turn = 0
     for series in chart.series:
         place = turn if series.colour is None else series.colour
         turn += series.drawn in ("line", "bars", "joined points") and series.colour is None
-        options = {"name": series.name, "categories": f"={series.x}", "values": f"={series.y}"}
+        options = {"name": series.name or " ", "categories": f"={series.x}", "values": f"={series.y}"}
         (drawing if series.drawn == "bars" else lines).add_series(options | _appearance(series, place))
     if has_bars and lines.series:
         drawing.combine(lines)
     drawing.set_title({"name": chart.title, "name_font": _font(12, look.NAVY, bold=True), "overlay": False})
     drawing.set_x_axis(_axis(chart.x, gridlines=False, has_scale=not has_bars))
     drawing.set_y_axis(_axis(chart.y, gridlines=True, has_scale=True))
-    drawing.set_legend({"position": "bottom", "font": _font(9)} if len(chart.series) > 1 else {"none": True})
+    unnamed = [index for index, series in enumerate(chart.series) if not series.name]
+    legend = {"position": "bottom", "font": _font(9), "delete_series": unnamed}
+    drawing.set_legend(legend if chart.has_legend and len(chart.series) > 1 else {"none": True})
     drawing.set_chartarea({"border": {"color": look.RULE}})
     drawing.set_size({"width": width, "height": height})
     return drawing
@@ -59,6 +73,8 @@ def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
 
 def _appearance(series: Series, place: int) -> dict[str, Any]:
     colour = look.SERIES_COLOURS[place % len(look.SERIES_COLOURS)]
+    if series.drawn == "area":
+        return {"fill": {"color": series.fill} if series.fill else {"none": True}, "border": {"none": True}}
     if series.drawn == "bars":
         return {"fill": {"color": colour}, "gap": 70}
     if series.drawn == "guide":
@@ -87,6 +103,8 @@ def _axis(axis: Axis, *, gridlines: bool, has_scale: bool) -> dict[str, Any]:
         "line": {"color": look.GREY},
         "major_gridlines": {"visible": gridlines, "line": {"color": "#E9EDF2"}},
     }
+    if axis.is_of_dates:
+        return options | {"date_axis": True, "major_unit": axis.step, "major_unit_type": "days"}
     if axis.log:
         return options | {"log_base": 10, "crossing": "min"}
-    return options | {"min": axis.low, "max": axis.high} if has_scale else options
+    return options | {"min": axis.low, "max": axis.high, "major_unit": axis.step} if has_scale else options

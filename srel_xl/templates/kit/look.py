@@ -9,6 +9,7 @@ INK, NAVY, GREY, RULE = "#1F2933", "#17365D", "#5F6B7A", "#D5DBE3"
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Lines differ in their dashes too.
 SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 SERIES_DASHES = ("solid", "dash", "dash_dot", "square_dot", "long_dash", "long_dash_dot", "round_dot", "solid")
+BAND_ABOVE, BAND_BELOW, WHITE = "#CFE8F8", "#8CC7EC", "#FFFFFF"
 
 COLUMN_PIXELS, MARGIN_PIXELS, ROW_PIXELS = 96, 16, 20
 # What fits a column at the text size below, with room to spare for wider fonts.
@@ -47,3 +48,5 @@ TIME = "[=0]0;[<0.1]0.00E+00;#,##0.0"
 PARAMETER_OR_NEGATIVE = "[>=1]#,##0.000;[<0]-0.000;0.000000"
 PARAMETER = "[>=100]#,##0.00;[>=0.001]0.000000;0.000E+00"
 RATE = "[=0]0;[<0.001]0.00E+00;#,##0.0000"
+DATE, SHORT_DATE, DATE_AND_TIME = "d mmm yyyy", "d mmm yy", "yyyy-mm-dd hh:mm"
+ANY_SIZE = "[>=0.01]#,##0.0##;[<0]-#,##0.0#;0.00E+00"

@@ -3,15 +3,16 @@
 import datetime
 import io
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Self, TypeAlias
+from collections.abc import Sequence
+from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from srel_xl.templates.kit import charts, look
+from srel_xl.templates.kit.cells import Cells, Text, Value
 from srel_xl.templates.kit.look import Style
-from srel_xl.templates.kit.rules import Rule
+from srel_xl.templates.kit.rules import ANYTHING, LONG_TEXT, Rule
 from srel_xl.xlsx.addresses import LAST_ROW
 
 MOST_ROWS = 2000
@@ -19,52 +20,14 @@ CHART_POINTS = 200
 FINDINGS = "Findings"
 """The name of the cells, at the top of the first sheet, that give a template's answer in words."""
 
-Value: TypeAlias = float | str | None
-# A fixed date, so that building twice gives the same bytes.
-_CREATED = datetime.datetime(2026, 1, 1)
+_NO_ADD_IN = (
+    "The srel-xl add-in is not working here, so nothing can be computed. Enable macros, or run: srel addin doctor. "
+    "To get the saved results back, close without saving."
+)
+_PRINTED_ROWS = 60  # of a long table
 
 
-class Text(str):
-    """Text from outside, which stays text even if it starts with an equals sign."""
-
-
-class Cells(NamedTuple):
-    """A rectangle on a sheet, counted from 0. In a formula it reads as an absolute reference."""
-
-    sheet: str
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-    def __str__(self) -> str:
-        return f"{quote_sheetname(self.sheet)}!{xl_range_abs(*self.corners)}"
-
-    @property
-    def corners(self) -> tuple[int, int, int, int]:
-        return self.top, self.left, self.bottom, self.right
-
-    @property
-    def height(self) -> int:
-        return self.bottom - self.top + 1
-
-    @property
-    def width(self) -> int:
-        return self.right - self.left + 1
-
-    def column(self, index: int) -> Self:
-        return self._replace(left=self.left + index, right=self.left + index)
-
-    def rows(self, first: int, last: int | None = None) -> Self:
-        return self._replace(top=self.top + first, bottom=self.bottom if last is None else self.top + last)
-
-    def cell(self, row: int, column: int = 0) -> Self:
-        return self.rows(row, row).column(column)
-
-    def places(self) -> Iterator[tuple[int, int]]:
-        return (
-            (row, column) for row in range(self.top, self.bottom + 1) for column in range(self.left, self.right + 1)
-        )
+_CREATED = datetime.datetime(2026, 1, 1)  # fixed, so that building twice gives the same bytes
 
 
 class Book:
@@ -78,6 +41,7 @@ class Book:
         self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
         self._pages: list[Page] = []
         self._warnings: list[tuple[str, str]] = []
+        self.inputs: dict[str, tuple[Cells, Sequence[Value]]] = {}
 
     def page(self, name: str, title: str, introduction: str, columns: int = 10) -> "Page":
         self._pages.append(Page(self, name, title, introduction, columns))
@@ -101,14 +65,41 @@ class Book:
             self._formats[key] = self.workbook.add_format(properties)
         return self._formats[key]
 
+    def while_unchanged(self, names: str, figure: float, row: int | None = None) -> str:
+        """A formula for a figure from a source, which shows only while these inputs, or this row of them, are the
+        sample's.
+        """
+        tests = []
+        for cells, values in map(self.inputs.__getitem__, names.split()):
+            numbers = [
+                value for value in (values if row is None else values[row : row + 1]) if isinstance(value, int | float)
+            ]
+            cells = cells if row is None else cells.cell(row)
+            if len(numbers) <= 2:
+                tests += [f"{cells.cell(index)}={value}" for index, value in enumerate(numbers)]
+            else:
+                weighted = math.fsum(value * (index + 1) for index, value in enumerate(numbers))
+                tests.append(f"ABS(SUMPRODUCT({cells},ROW({cells})-{cells.top})-{weighted:.12g})<0.000001")
+        return f'=IF(IFERROR(AND({",".join(tests)}),FALSE),{figure},"")'
+
+    def _write_warnings(self, page: "Page") -> None:
+        # A call whose answer is known. It is not volatile, so that the saved results last until an input changes.
+        probe = f'=IFERROR(MTBF(1,1+0*COUNTA({",".join(self.inputs)})),"")'
+        self.name("Add_in_check", page.value("A3", probe, ";;;", bottom=0))
+        formula = (
+            "".join(f"IF({condition},{text}," for condition, text in self._warnings) + '""' + ")" * len(self._warnings)
+        )
+        # Where Python fails to start, the call gives the reason as text.
+        self.name(
+            "Warning", page.wrapped(page.across(3), f'=IF(Add_in_check=2,{formula},Add_in_check&"")', look.WARNING, 1)
+        )
+
     def close(self) -> bytes:
         """The package, with no saved values yet."""
-        if self._warnings:
-            first = self._pages[0]
-            formula = "".join(f"IF({condition},{text}," for condition, text in self._warnings)
-            self.name(
-                "Warning", first.wrapped(first.across(3), f'={formula}""{")" * len(self._warnings)}', look.WARNING, 1)
-            )
+        if self.inputs:
+            self._write_warnings(self._pages[0])
+        for page in self._pages:
+            page.set_print_area()
         self.workbook.close()
         return self._file.getvalue()
 
@@ -119,6 +110,7 @@ class Page:
     def __init__(self, book: Book, name: str, title: str, introduction: str, columns: int) -> None:
         self.book, self.name, self.columns = book, name, columns
         self._heights: dict[int, int] = {}
+        self._last_printed, self._is_cut = 0, False
         self.sheet = sheet = book.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_column_pixels(0, 0, look.MARGIN_PIXELS)
@@ -126,12 +118,12 @@ class Page:
         sheet.set_paper(9)
         sheet.set_margins(0.5, 0.5, 0.6, 0.6)
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&L&A&RPage &P of &N")
         if columns > 10:
             sheet.set_landscape()
         self._grow(0, 36)
         self._write(self.at("B1"), title, look.TITLE)
-        self.note(self.across(2), introduction)
+        if introduction:
+            self.note(self.across(2), introduction)
 
     def at(self, place: str | Cells) -> Cells:
         if isinstance(place, Cells):
@@ -153,9 +145,65 @@ class Page:
         """The answer in words: a formula a row, each with room for two lines."""
         rows = [self.across(first_row + index) for index in range(len(sentences))]
         for cells, sentence in zip(rows, sentences, strict=True):
+            sentence = self._if_computed(sentence[1:], cells is rows[0])
             self.wrapped(cells, sentence, look.FINDING, 2 * self.columns * look.CHARACTERS_A_COLUMN)
         if name:
             self.book.name(name, rows[0].column(0)._replace(bottom=rows[-1].bottom))
+
+    def answers(self, first_row: int, rows: Sequence[tuple[str, str]], name: str) -> None:
+        """Questions, each with the expression of its answer beside it."""
+        for row, (question, answer) in enumerate(rows, first_row):
+            self.label(f"B{row}:C{row}", question, **{**look.FINDING, "bold": True})
+            self.wrapped(
+                self.at(f"D{row}:K{row}"),
+                self._if_computed(answer, row == first_row),
+                {**look.LABEL, **look.FINDING},
+                224,
+            )
+        self.book.name(name, self.at(f"D{first_row}:D{first_row + len(rows) - 1}"))
+
+    def _if_computed(self, expression: str, is_first: bool) -> str:
+        """Without the add-in every call fails, and an answer would blame the user's data for that."""
+        return (
+            f"={expression}" if self.book.uncomputed else f'=IF(Add_in_check=2,{expression},"{_NO_ADD_IN * is_first}")'
+        )
+
+    def print_on_one_page(self) -> None:
+        self.sheet.fit_to_pages(1, 1)
+
+    def set_print_area(self) -> None:
+        """Left alone, the empty rows of long tables would print as dozens of blank pages."""
+        last = (
+            min(self._last_printed, _PRINTED_ROWS // 2) if self.name in ("Workings", "Curves") else self._last_printed
+        )
+        if self._is_cut and self.columns > 10:
+            self.print_on_one_page()
+        self.sheet.print_area(0, 0, last, self.columns)
+        cut = f"&CPrinted to row {last + 1}" * (self._is_cut or last < self._last_printed)
+        self.sheet.set_footer(f"&L&A{cut}&RPage &P of &N")
+
+    def _print(self, cells: Cells, filled: int | None = None) -> None:
+        """Of a long table, the rows that are filled, up to a page of them."""
+        if cells.left <= self.columns:
+            is_long = cells.height > _PRINTED_ROWS
+            rows = min(max(filled or 0, 36), _PRINTED_ROWS) if is_long else cells.height
+            self._last_printed, self._is_cut = max(self._last_printed, cells.top + rows - 1), self._is_cut or is_long
+
+    def pasted_table(
+        self, cells: Cells, name: str, rows: Sequence[Sequence[Value]], number_formats: Sequence[str]
+    ) -> None:
+        """An input range whose first row is the user's own header."""
+        for offset, number_format in enumerate(number_formats):
+            style = self.book.format(look.INPUT, num_format=number_format, align="left")
+            width = look.COLUMN_PIXELS + 32 * (number_format != look.GENERAL)
+            self.sheet.set_column_pixels(cells.left + offset, cells.left + offset, width)
+            for row in range(cells.height):
+                value = rows[row][offset] if row < len(rows) and offset < len(rows[row]) else None
+                own = style if row else self.book.format(look.INPUT, bold=True, align="left")
+                self._put(cells.top + row, cells.left + offset, Text(value) if isinstance(value, str) else value, own)
+        self.sheet.data_validation(*cells.corners, dict(ANYTHING))
+        self._print(cells, len(rows))
+        self.book.inputs[name] = (self._named(name, cells), ())
 
     def header(self, place: str | Cells, *labels: str | tuple[str, int], left: int = 0) -> None:
         """Column headings, each with the columns it spans if more than one. The first `left` align left."""
@@ -194,19 +242,21 @@ class Page:
         name: str,
         values: Sequence[Value],
         rule: Rule,
-        number_format: str = look.GENERAL,
-        *,
+        *number_formats: str,
         endless: bool = False,
     ) -> Cells:
-        """Marked, named and validated cells, filled row by row as far as `values` go.
+        """Marked, named and validated cells, filled row by row as far as `values` go. The formats go in turn.
 
         If `endless`, the name and the rule go on to the last row of the sheet.
         """
         cells = self.at(place)
-        style = self.book.format(look.INPUT, num_format=number_format)
+        formats = number_formats or [look.GENERAL]
+        styles = [self.book.format(look.INPUT, num_format=each, shrink=rule is LONG_TEXT) for each in formats]
         for index, (row, column) in enumerate(cells.places()):
             value = values[index] if index < len(values) else None
-            self._put(row, column, Text(value) if isinstance(value, str) else value, style)
+            self._put(row, column, Text(value) if isinstance(value, str) else value, styles[index % len(styles)])
+        self._print(cells, len(values) // cells.width)
+        self.book.inputs[name] = (cells, values)
         if endless:
             cells = cells._replace(bottom=LAST_ROW - 1)
         self.sheet.data_validation(*cells.corners, dict(rule))
@@ -235,6 +285,7 @@ class Page:
         `row_formats` gives the last column a format for each row.
         """
         cells = self.at(place)
+        self._print(cells)
         formats = [number_formats[min(index, len(number_formats) - 1)] for index in range(cells.width)]
         # Long blocks are mostly empty, and rules under empty rows would be clutter.
         body: Style = look.RESULT if cells.height <= 60 else {"align": "right"}
@@ -254,6 +305,7 @@ class Page:
 
     def chart(self, place: str | Cells, chart: charts.Chart) -> None:
         cells = self.at(place)
+        self._print(cells)
         width, height = cells.width * look.COLUMN_PIXELS - 8, cells.height * look.ROW_PIXELS - 8
         drawing = charts.draw(self.book.workbook, chart, width, height)
         self.sheet.insert_chart(cells.top, cells.left, drawing, {"y_offset": 4, "description": chart.title})
@@ -293,6 +345,7 @@ class Page:
 
     def _write(self, cells: Cells, content: Value, style: Style) -> Cells:
         cell_format = self.book.format(style)
+        self._print(cells)
         if cells.height * cells.width > 1:
             self.sheet.merge_range(*cells.corners, "", cell_format)
         self._put(cells.top, cells.left, content, cell_format)

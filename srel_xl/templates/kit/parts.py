@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from srel_xl.core.growth.models import MODELS
 from srel_xl.templates.kit import look, rules
+from srel_xl.templates.kit.cells import Cells
 from srel_xl.templates.kit.charts import Axis, Series
-from srel_xl.templates.kit.page import CHART_POINTS, MOST_ROWS, Book, Cells, Page
+from srel_xl.templates.kit.page import CHART_POINTS, MOST_ROWS, Book, Page
 from srel_xl.templates.kit.wording import sentence
 from srel_xl.xlsx.addresses import LAST_ROW
 
@@ -54,7 +55,7 @@ def data_settings(page: Page, data: Cells, kind: str, unit: str, test_end: float
     page.book.name("Time_tested", totals.cell(1))
     page.heading("E11", "Check")
     page.book.name(
-        "Data_check", page.note("E12:K13", f"={_with_rows_below(page, data, f'SREL_CHECK({DATA},Test_end)')}")
+        "Data_check", page.note("E12:K13", f"={warn_of_rows_below(page, data, f'SREL_CHECK({DATA},Test_end)')}")
     )
     page.note(
         "E15:K17",
@@ -63,8 +64,8 @@ def data_settings(page: Page, data: Cells, kind: str, unit: str, test_end: float
     )
 
 
-def _with_rows_below(page: Page, data: Cells, check: str) -> str:
-    """The check, unless something is typed under the data's range. The first sheet then warns of it too."""
+def warn_of_rows_below(page: Page, data: Cells, check: str = "") -> str:
+    """The first sheet warns if something is typed under the data's range. Returns `check`, made to say so too."""
     if data.bottom == LAST_ROW - 1:
         return check
     below = f"COUNTA({data._replace(top=data.bottom + 1, bottom=LAST_ROW - 1)})"

@@ -16,6 +16,9 @@ ANY_NUMBER = _number("decimal", ">", "a number", value=-1e300)
 COUNT = _number("integer", ">=", "a whole number, 0 or more", value=0)
 POSITIVE_COUNT = _number("integer", ">=", "a whole number, 1 or more", value=1)
 SHORT_TEXT = _number("length", "<=", "at most 30 characters", value=30)
+LONG_TEXT = _number("length", "<=", "at most 255 characters", value=255)
+DATE = _number("decimal", ">", "a date", value=18_264)
+ANYTHING: Rule = {"validate": "any", "input_message": "Paste the whole export, with its header, at B4."}
 
 
 def between(low: float, high: float, *, whole: bool = False) -> Rule:

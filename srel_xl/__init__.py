@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from srel_xl.core.growth.fitting import fit, from_parameters
     from srel_xl.core.growth.models import MODELS
     from srel_xl.importing.python_door import read
+    from srel_xl.report.python_result import analyze, forecast
 
 moved.install()
 
@@ -28,6 +29,8 @@ _MODULES = {
     "fit": "srel_xl.core.growth.fitting",
     "from_parameters": "srel_xl.core.growth.fitting",
     "read": "srel_xl.importing.python_door",
+    "analyze": "srel_xl.report.python_result",
+    "forecast": "srel_xl.report.python_result",
 }
 __all__ = [
     "MODELS",
@@ -40,8 +43,10 @@ __all__ = [
     "SrelError",
     "Table",
     "__version__",
+    "analyze",
     "compare",
     "fit",
+    "forecast",
     "from_parameters",
     "read",
 ]

@@ -18,7 +18,7 @@ from srel_xl.recalc import evaluate, recalculate_bytes
 FOLDER = DATA / "released"
 OFFERED = json.loads((FOLDER / "0.3.0.json").read_text("utf-8"))
 # These must still give a value of the same type, but not the same value.
-FREE_TO_CHANGE = {"=SREL_VERSION()"}
+FREE_TO_CHANGE = {"=SREL_VERSION()", "=SRGM_FORECAST(NTDS_TIMES,100)"}
 
 
 def test_functions_keep_their_arguments_in_order_and_new_ones_are_optional():

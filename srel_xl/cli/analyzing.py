@@ -4,29 +4,55 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from srel_xl.cli.output import plain
+from srel_xl.cli.output import plain, table_text
 from srel_xl.cli.workbooks import default_suffix, free_path, require_workbook_path, write_workbook
+from srel_xl.core.errors import SrelError
 from srel_xl.files import write_file
 
+if TYPE_CHECKING:
+    from srel_xl.report.study import Study
+
 _PATH = click.Path(path_type=Path)
-_ABOVE_ZERO = click.FloatRange(0, 1e300, min_open=True)
+_GATE_FAILS = 3
+_USUAL_CHANCE = 0.8
+
+
+def _chance(_context: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
+    try:
+        chance = None if text is None else float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        chance = 0
+    if chance is not None and not 0 < chance < 1:
+        raise click.BadParameter("give a chance between 0 and 1, such as 0.9 or 90%")
+    return chance
 
 
 @click.command()
 @click.argument("file", type=_PATH)
 @click.option(
-    "-o", "--output", type=_PATH, help="The workbook to write. Without this, --html or --json, it is analysis.xlsx."
+    "-o", "--output", type=_PATH, help="The workbook to write. If nothing else is asked for, it is analysis.xlsx."
 )
 @click.option("--html", type=_PATH, help="Also write a self-contained page.")
 @click.option("--json", "as_json", is_flag=True, help="Print the analysis as JSON.")
+@click.option("--markdown", is_flag=True, help="Print a summary for a pipeline or a ticket.")
 @click.option(
-    "--target", type=_ABOVE_ZERO, help="The objective, in failures a unit of time. The default is half of today's."
+    "--target",
+    help="The objective: failures a unit of time, or such as 2/week. The default is near half of the recent rate.",
 )
-@click.option("--horizon", type=_ABOVE_ZERO, help="How far to forecast. The default is a quarter of the test.")
+@click.option(
+    "--horizon", help='How far to forecast: a time, a date, or such as "6 weeks". The default is a quarter of the test.'
+)
+@click.option("--ship", metavar="DATE", help="Give the chance that the objective is kept from this day or time.")
+@click.option("--goal", type=click.IntRange(0, 10**9), default=0, help="The number of open bugs to get down to.")
+@click.option("--by", metavar="COLUMN", help="Add a table of the groups in this column, such as Priority.")
+@click.option(
+    "--gate", is_flag=True, help="Exit with 3 unless the objective is kept from now, or from --ship, with --chance."
+)
+@click.option("--chance", callback=_chance, help="The chance that --gate asks for. The default is 80%.")
 @click.option("--sheet", help="The sheet of a workbook to read.")
 @click.option(
     "--kind",
@@ -53,8 +79,14 @@ def analyze(
     output: Path | None,
     html: Path | None,
     as_json: bool,
-    target: float | None,
-    horizon: float | None,
+    markdown: bool,
+    target: str | None,
+    horizon: str | None,
+    ship: str | None,
+    goal: int,
+    by: str | None,
+    gate: bool,
+    chance: float | None,
     where: Sequence[str],
     values: bool,
     **layout: Any,
@@ -65,45 +97,66 @@ def analyze(
     """
     if not all("=" in condition for condition in where):
         raise click.BadParameter("give COLUMN=VALUE or COLUMN!=VALUE", param_hint="--where")
-    if target != target or horizon != horizon:
-        raise click.UsageError("--target and --horizon must be numbers")
-    if not (output or html or as_json):
+    if as_json and markdown:
+        raise click.UsageError("give one of --json and --markdown")
+    if chance and not gate:
+        raise click.UsageError("--chance goes with --gate")
+    if not (output or html or as_json or markdown or gate):
         output = free_path("analysis", default_suffix(values))
     if output:
         require_workbook_path(output, force=True)
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
     if len(set(paths)) < len(paths):
         raise click.UsageError("FILE, -o and --html must be three different files")
-    from srel_xl.core.decisions.analysis import analyse
-    from srel_xl.core.decisions.verdict import UNNAMED_UNIT, figure, verdict
     from srel_xl.formulas.fit_range import cached_fit
     from srel_xl.importing.failures import Choices, read_failure_file
-    from srel_xl.report.summary import as_data
+    from srel_xl.reading.quantities import Wishes
+    from srel_xl.report.study import study_of
 
     choices = Choices.of_options(where=where, **layout)
-    imported = read_failure_file(file, choices)
-    unit, analysis = imported.unit or UNNAMED_UNIT, analyse(imported.data, horizon, target, cached_fit)
-    if as_json:
-        click.echo(json.dumps(as_data(analysis, imported), indent=2, allow_nan=False))
-    else:
-        for note in imported.left_out:
-            click.echo(plain(note))
-        click.echo(plain(f"{file}: {imported.data.failures:,} failures in {figure(imported.data.end)} {unit}"))
-        click.echo("".join(f"  {plain(note)}\n" for note in imported.notes[len(imported.left_out) :]))
-        for question, answer, _ in verdict(analysis, unit):
-            click.secho(question, bold=True)
-            click.echo(click.wrap_text(plain(answer), width=100, initial_indent="  ", subsequent_indent="  "))
-        click.echo()
-    if output or html:
-        from srel_xl.recalc import recalculate_bytes
-        from srel_xl.templates.books.analysis import Contents, build
+    imported, wishes = read_failure_file(file, choices), Wishes(horizon, target, ship, goal, by)
+    try:
+        asked = wishes.on_the_scale_of(imported.data, "--", choices.day_first)
+    except SrelError as problem:
+        raise click.UsageError(str(problem)) from None
+    study = study_of(imported, asked, file.name, (chance or _USUAL_CHANCE) if gate else None, cached_fit)
+    _print(study, as_json, markdown)
+    if html:
+        from srel_xl.report.page import as_html
 
-        contents = Contents(imported.data, unit, file.name, imported.notes, horizon, target, imported.left_out)
-        if html:
-            from srel_xl.report.page import as_html
+        write_file(html, as_html(study, cached_fit).encode("utf-8", "replace"))
+        click.echo(f"Wrote {html}", err=as_json or markdown)
+    if output:
+        from srel_xl.templates import for_data
 
-            write_file(html, as_html(analysis, contents).encode("utf-8", "replace"))
-            click.echo(f"Wrote {html}", err=as_json)
-        if output:
-            write_workbook(output, recalculate_bytes(build(contents).close())[0], values)
-            click.echo(f"Wrote {output}", err=as_json)
+        write_workbook(output, for_data(imported, file.name, choices, wishes), values)
+        click.echo(f"Wrote {output}", err=as_json or markdown)
+    if not study.passes:
+        raise SystemExit(_GATE_FAILS)
+
+
+def _print(study: "Study", as_json: bool, markdown: bool) -> None:
+    from srel_xl.report.markdown import as_markdown
+
+    if as_json or markdown:
+        click.echo(json.dumps(study.as_data(), indent=2, allow_nan=False) if as_json else as_markdown(study))
+        return
+
+    def say(text: str, indent: str = "  ") -> None:
+        click.echo(click.wrap_text(plain(text), width=100, initial_indent=indent, subsequent_indent="  "))
+
+    data = study.analysis.data
+    for note in (*data.left_out, f"{study.source}: {study.headline}"):
+        say(note, "")
+    for note in (*data.warnings, *study.other_notes):
+        say(note)
+    click.echo()
+    for question, answer, _ in study.findings:
+        click.secho(question, bold=True)
+        say(answer)
+    click.echo()
+    if study.groups:
+        table = study.group_table
+        click.echo(table_text([table.header, *table.rows]) + "\n")
+    if study.gate is not None:
+        say(study.gate_sentence, "")

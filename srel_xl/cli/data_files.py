@@ -17,12 +17,15 @@ from srel_xl.importing.failures import Choices, Imported, read_failure_sheets
 from srel_xl.importing.limits import MOST_BYTES
 from srel_xl.importing.sheet import is_xlsx, read_sheets
 from srel_xl.reading.cells import Grid, to_grid, transposed
+from srel_xl.reading.export_rows import export_rows
 from srel_xl.reading.finding import find_table
 from srel_xl.reading.headings import HOLDS_FAILURES
 from srel_xl.reading.table import Sheet
 from srel_xl.recalc.inputs import FromFile
 from srel_xl.xlsx.book import read_book
 from srel_xl.xlsx.package import Package
+
+_WIDEST_KEPT = 12
 
 
 @contextlib.contextmanager
@@ -61,7 +64,13 @@ def rows_for_range(path: Path) -> FromFile:
     data = imported.data
     kind = "counts" if data.grouped else "gaps" if imported.read_as == "gaps" else "times"
     rows = to_grid(data.gaps) if kind == "gaps" else _rows(data)
-    return FromFile(table, rows, kind, data.end if data.tail else None)
+    export: list[Sequence[object]] | None = None
+    if imported.export:
+        # A narrow export keeps all its columns, as the sheet may group by any.
+        headings = imported.table.headings
+        header, body, _ = export_rows(imported, filter(None, headings) if len(headings) <= _WIDEST_KEPT else ())
+        export = [header, *body]
+    return FromFile(table, rows, kind, data.end if data.tail else None, export)
 
 
 def _declared_failures(sheets: list[Sheet]) -> Imported | None:
@@ -76,7 +85,7 @@ def _declared_failures(sheets: list[Sheet]) -> Imported | None:
 
 
 def _announced(imported: Imported) -> Imported:
-    for note in imported.left_out:
+    for note in imported.data.left_out:
         click.echo(plain(note), err=True)
     return imported
 

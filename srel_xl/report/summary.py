@@ -1,54 +1,140 @@
-"""An analysis as plain data. A bound that the data do not set is null."""
+"""An analysis as plain data. A bound that the data do not set, or a wait that is out of sight, is null."""
 
+import datetime
 import math
 from collections.abc import Iterator
+from typing import Any
 
-from srel_xl.core.decisions.analysis import BOUNDS_LEVEL, FORECAST_LEVEL, Analysis, Answer
-from srel_xl.core.decisions.verdict import UNNAMED_UNIT, verdict
+import numpy as np
+
+from srel_xl.core.days import moment_of
+from srel_xl.core.decisions.analysis import FORECAST_LEVEL, SURE, Analysis
+from srel_xl.core.decisions.backlog import LEVEL
+from srel_xl.core.decisions.backlog_words import backlog_findings
+from srel_xl.core.decisions.by_period import by_period
+from srel_xl.core.decisions.verdict import shipping_finding, verdict
+from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.growth.fit_result import Fit
-from srel_xl.importing.failures import Imported
 
 _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")
 
 
-def as_data(analysis: Analysis, imported: Imported) -> dict[str, object]:
-    data, (expected, lower, upper) = analysis.data, analysis.forecast
+def as_data(analysis: Analysis) -> dict[str, Any]:
+    data, growth, scale = analysis.data, analysis.growth, analysis.scale
     refused: Iterator[dict[str, object]] = (
         {"model": model, "status": "no_estimate", "parameters": {}, **dict.fromkeys(_FIGURES), "reason": reason}
         for model, reason in analysis.reasons.items()
     )
-    release = _answer(analysis.release)
     return {
         "data": {
             "kind": "counts" if data.grouped else "times",
             "failures": data.failures,
             "end": data.end,
-            "unit": imported.unit,
-            "read_as": imported.read_as,
-            "notes": list(imported.notes),
+            "unit": data.unit,
+            "read_as": data.read_as or ("counts" if data.grouped else "times"),
+            "notes": list(data.notes),
+            "start_date": iso(scale.day_until(1e-3)),
+            "end_date": iso(scale.day_until(data.end)),
         },
-        "trend": {"laplace": analysis.laplace, "verdict": analysis.trend},
+        "trend": {
+            "laplace": growth.laplace,
+            "verdict": growth.trend,
+            "lately": growth.lately and growth.lately.value,
+            "growing": growth.is_growing,
+        },
         "models": [*map(_model, analysis.fits), *refused],
         "forecast": {
             "horizon": analysis.horizon,
-            "expected": expected,
-            "lower": lower,
-            "upper": upper,
+            **_failures(analysis.forecast),
             "level": FORECAST_LEVEL,
+            "date": iso(scale.day_until(data.end + analysis.horizon)),
         },
-        "remaining": _answer(analysis.remaining),
-        "release": release and {**release, "target": analysis.target},
-        "verdict": [{"question": q, "answer": a} for q, a, _ in verdict(analysis, imported.unit or UNNAMED_UNIT)],
+        "remaining": _remaining(analysis),
+        "objective": {"target": analysis.target, "window": analysis.window, "chance": analysis.chance_now},
+        "release": _release(analysis),
+        "ship": _ship(analysis),
+        "backlog": _backlog(analysis),
+        "verdict": [{"question": question, "answer": answer} for question, answer, _ in verdict(analysis)],
     }
 
 
+def iso(day: datetime.date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def finite(interval: Interval) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in interval._asdict().items()}
+
+
+def _failures(interval: Interval) -> dict[str, float]:
+    return dict(zip(("expected", "lower", "upper"), interval, strict=True))
+
+
 def _model(fit: Fit) -> dict[str, object]:
-    figures = {name: fit.items().get(name) for name in _FIGURES}
+    items = fit.items()
+    figures = {name: items.get(name) for name in _FIGURES}
     return {"model": fit.model, "status": "ok", "parameters": dict(fit.params), **figures, "reason": None}
 
 
-def _answer(answer: Answer | None) -> dict[str, object] | None:
-    if answer is None:
+def _remaining(analysis: Analysis) -> dict[str, object] | None:
+    if analysis.remaining is None:
         return None
-    ends = {name: value if math.isfinite(value) else None for name, value in answer.interval._asdict().items()}
-    return {"model": answer.model.model, **ends, "level": BOUNDS_LEVEL}
+    model, interval = analysis.remaining
+    return {"model": model, **finite(interval), "level": FORECAST_LEVEL, "horizon": analysis.further_test}
+
+
+def _release(analysis: Analysis) -> dict[str, object] | None:
+    if analysis.release is None:
+        return None
+    model, interval = analysis.release
+    days = (iso(analysis.scale.day_from(analysis.data.end + wait)) for wait in interval)
+    dates = dict(zip(("date", "lower_date", "upper_date"), days, strict=True))
+    return {"model": model, **finite(interval), "level": round(2 * SURE - 1, 9), "target": analysis.target, **dates}
+
+
+def _ship(analysis: Analysis) -> dict[str, object] | None:
+    finding = shipping_finding(analysis)
+    if analysis.shipping is None or finding is None:
+        return None
+    time, chance, before, after = analysis.shipping
+    return {
+        "time": time,
+        "date": iso(analysis.scale.day_from(time)),
+        "chance": chance,
+        "before": _failures(before),
+        "after": _failures(after),
+        "answer": finding.answer,
+    }
+
+
+def _backlog(analysis: Analysis) -> dict[str, object] | None:
+    backlog, scale = analysis.backlog, analysis.scale
+    if backlog is None:
+        return None
+    tickets, (likely, safe) = backlog.tickets, backlog.needed or (math.inf, math.inf)
+    figures = {
+        "median_age": float(np.median(tickets.ages)) if backlog.open else math.inf,
+        "oldest_age": float(tickets.ages.max()) if backlog.open else math.inf,
+        "median_fix": tickets.days_to_fix(0.5),
+        "mean_fix": tickets.mean_days_to_fix,
+        "fix_rate": 7 * backlog.fix_rate,
+        "needed_rate": 7 * likely,
+        "safe_rate": 7 * safe,
+    }
+    days = (iso(scale.day_until(tickets.now + wait)) for wait in (0, *backlog.wait))
+    weeks = by_period(analysis.data, analysis.predictive, 0).rows[:-1]
+    return {
+        "open": backlog.open,
+        "closed": len(tickets.opened) - backlog.open,
+        "goal": backlog.goal,
+        **dict(zip(("as_of", "date", "lower_date", "upper_date"), days, strict=True)),
+        "level": LEVEL,
+        **{name: value if math.isfinite(value) else None for name, value in figures.items()},
+        "weeks": [
+            {"week_end": iso(moment_of(float(end or 0)).date()), "opened": opened, "closed": closed, "open": still_open}
+            for end, opened, _, closed, still_open, *_ in weeks
+        ],
+        "answers": [
+            {"question": question, "answer": answer} for question, answer, _ in backlog_findings(backlog, scale)
+        ],
+    }

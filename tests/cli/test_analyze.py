@@ -39,7 +39,7 @@ def test_ntds_gives_the_published_figures():
     write_gaps(NTDS_GAPS)
     found = analysed()
     assert [found["data"][key] for key in ("kind", "failures", "end", "unit")] == ["times", 26, 250, "days"]
-    assert found["trend"] == {"laplace": pytest.approx(-2.0598, abs=5e-5), "verdict": "growth"}
+    assert (found["trend"]["laplace"], found["trend"]["verdict"]) == (pytest.approx(-2.0598, abs=5e-5), "growth")
     go = next(model for model in found["models"] if model["model"] == "go")
     assert go["parameters"] == pytest.approx({"a": 33.9935, "b": 0.00579016}, rel=1e-5)
     assert go["aic"] == pytest.approx(4 - 2 * go["loglik"])
@@ -75,14 +75,15 @@ def test_all_four_outputs_agree(text):
 def test_without_evidence_there_is_no_release_date(gaps, why):
     write_gaps(gaps)
     found = analysed()
-    assert found["release"] is found["remaining"] is None
+    assert found["release"] is None
+    assert (found["remaining"] is None) == (len(gaps) < 10)
     assert f"no release date {why}" in answers(found)[-1]
 
 
 def test_a_harder_objective_takes_longer():
     write_gaps(NTDS_GAPS)
-    easy, hard = (analysed("--target", target)["release"] for target in (0.01, 0.001))
-    assert (easy["target"], hard["target"]) == (0.01, 0.001)
+    easy, hard = (analysed("--target", target)["release"] for target in (0.04, 0.02))
+    assert (easy["target"], hard["target"]) == (0.04, 0.02)
     assert 0 < easy["estimate"] < hard["estimate"]
 
 

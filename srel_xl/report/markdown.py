@@ -1,0 +1,30 @@
+"""A study as Markdown, for a pipeline's summary or a ticket. The user's text stays text there."""
+
+import re
+from collections.abc import Iterable
+
+from srel_xl.report.study import Study
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>|~&#!$]")
+_ACTIVE = re.compile(r"(?<=@)|(?<=:)(?=//)|(?<=www)(?=\.)")
+
+
+def _text(text: object) -> str:
+    """Marks are escaped, and a space of no width keeps a mention or an address from becoming a link."""
+    line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text)).split())
+    return _ACTIVE.sub("&#8203;", _MARKUP.sub(r"\\\g<0>", line))
+
+
+def _row(cells: Iterable[object]) -> str:
+    return f"| {' | '.join(map(_text, cells))} |"
+
+
+def as_markdown(study: Study) -> str:
+    data = study.analysis.data
+    parts = [f"## Reliability of {_text(study.source)}", *map(_text, data.left_out)]
+    parts += [f"**{_text(study.gate_sentence)}**"] * (study.gate is not None)
+    parts += [f"{_text(study.headline)}.", "\n".join(f"- **{q}** {_text(a)}" for q, a, _ in study.findings)]
+    if study.groups:
+        table = study.group_table
+        parts.append("\n".join([_row(table.header), "|---" * len(table.header) + "|", *map(_row, table.rows)]))
+    return "\n\n".join([*parts, *(f"> {_text(note)}" for note in data.warnings)])

@@ -45,9 +45,9 @@ def write_workbook(path: Path, workbook: bytes, values: bool) -> None:
     if values:
         workbook = freeze(workbook)
     if path.suffix.lower() == ".xlsm":
-        from srel_xl.addin.excel_files import with_wrappers
+        from srel_xl.addin.excel_files import as_xlsm, with_wrappers
 
-        workbook = with_wrappers(workbook)
+        workbook = as_xlsm(workbook) if values else with_wrappers(workbook)
     elif path.suffix.lower() == ".ods":
         from srel_xl.calc.converting import to_ods
 

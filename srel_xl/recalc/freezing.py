@@ -1,21 +1,28 @@
 """A copy for a reader without the add-in: cells that call our functions keep their values and lose the formula."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+from lxml import etree
+
+from srel_xl.core.errors import SrelError
+from srel_xl.reading.cells import Cell, ExcelError, is_single
+from srel_xl.recalc.api import evaluate
 from srel_xl.recalc.syntax import our_calls, without_text
-from srel_xl.xlsx.addresses import Area, parse_area, split_sheet
+from srel_xl.xlsx.addresses import Area, parse_area, quoted, split_sheet
 from srel_xl.xlsx.book import Book, main_part, read_book
-from srel_xl.xlsx.package import Package
+from srel_xl.xlsx.package import Element, Package, parse_xml, serialize
 from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, splice
-from srel_xl.xlsx.values import constant_xml, from_xml, to_xml
+from srel_xl.xlsx.values import as_saved, constant_xml, escape_controls, from_xml, number_text, to_xml
 
 _SPILL = re.compile(r"(?:_xlfn\.)?ANCHORARRAY\(((?:'(?:[^']|'')+'!|[\w.]+!)?\$?[A-Z]+\$?\d+)\)")
+_RULE_FORMULA = re.compile(rb"<(?:formula[12]?|xm:f)>([^<]*)")
+_LONGEST_FORMULA = 8190
 _WORD = re.compile(r"[\w.\\]+")
 
 
 def freeze(package: bytes) -> bytes:
-    """Ordinary formulas stay live. The values are the saved ones, so recalculate first."""
+    """Ordinary formulas stay live, and all macros go. The values are the saved ones, so recalculate first."""
     container = Package(package)
     book = read_book(container)
     our_names = _names_that_call_us(book)
@@ -27,9 +34,97 @@ def freeze(package: bytes) -> bytes:
         for cell in frozen[key]:
             members = sheet.cells_in(cell.area)
             edits |= {member.start(): _as_constant(sheet, member) for member in members}
-        if edits:
-            parts[sheet.part] = splice(sheet.xml, (edits[offset] for offset in sorted(edits)))
-    return container.with_parts(parts | without_calculation_chain(container)) if parts else package
+        xml = splice(sheet.xml, (edits[offset] for offset in sorted(edits))) if edits else sheet.xml
+        if (xml := _without_our_rules(xml, sheet.part, our_names)) != sheet.xml:
+            parts[sheet.part] = xml
+        for table in container.related(sheet.part, "table"):
+            parts |= _table_without_us(container, table, our_names)
+    if our_names:
+        parts[main_part(container)] = _with_constant_names(package, our_names)
+    if parts:
+        package = container.with_parts(parts | without_calculation_chain(container))
+    return _without_link_to_the_add_in(_without_macros(package))
+
+
+def _without_macros(package: bytes) -> bytes:
+    container = Package(package)
+    for project in container.related(main_part(container), "vbaProject"):
+        for kind in {link.kind for link in container.relationships(project).values()}:  # its signatures
+            container = Package(container.with_parts(container.without_related(project, kind)))
+        return container.with_parts(container.without_related(main_part(container), "vbaProject"))
+    return package
+
+
+def _without_link_to_the_add_in(package: bytes) -> bytes:
+    """Excel would ask the reader to update it. Formulas refer to links by their number, so only a lone one can go."""
+    container = Package(package)
+    main = main_part(container)
+    links = container.related(main, "externalLink")
+    if len(links) != 1 or not any(target.lower().endswith("srel.xlam") for target in container.targets(links[0])):
+        return package
+    root = container.tree(main)
+    _remove(root.findall("{*}externalReferences"))
+    return container.with_parts({main: serialize(root), **container.without_related(main, "externalLink")})
+
+
+def _remove(elements: Iterable[Element], *emptied: str) -> None:
+    """With them go the ancestors of these kinds that are left with no other of their kind."""
+    for element in elements:
+        while (parent := element.getparent()) is not None:
+            parent.remove(element)
+            if "count" in parent.attrib:
+                parent.set("count", str(len(parent)))
+            if etree.QName(parent).localname not in emptied or parent.find(element.tag) is not None:
+                break
+            element = parent
+
+
+def _without_our_rules(xml: bytes, part: str, our_names: set[str]) -> bytes:
+    """A conditional format or a validation that calls us has no saved result to keep."""
+    if not any(_mentions_us(from_xml(text), our_names) for text in _RULE_FORMULA.findall(xml)):
+        return xml
+    root = parse_xml(xml, part)
+    rules = root.iter("{*}cfRule", "{*}dataValidation")
+    ours = [rule for rule in rules if _mentions_us(" ".join(map(str, rule.itertext())), our_names)]
+    _remove(ours, "conditionalFormatting", "conditionalFormattings", "dataValidations", "ext", "extLst")
+    return serialize(root)
+
+
+def _table_without_us(container: Package, part: str, our_names: set[str]) -> dict[str, bytes]:
+    """Excel would fill each new row of the table from its column's formula."""
+    root = container.tree(part)
+    formulas = root.iter("{*}calculatedColumnFormula", "{*}totalsRowFormula")
+    ours = [formula for formula in formulas if _mentions_us(formula.text or "", our_names)]
+    for formula in ours:
+        if formula.tag.endswith("totalsRowFormula") and (column := formula.getparent()) is not None:
+            column.attrib.pop("totalsRowFunction", "")
+    _remove(ours)
+    return {part: serialize(root)} if ours else {}
+
+
+def _with_constant_names(package: bytes, our_names: set[str]) -> bytes:
+    """A name keeps its value, as a chart may draw it. One that has none, or too long a one, becomes #N/A."""
+    container = Package(package)
+    root = container.tree(main_part(container))
+    sheets = [f"{quoted(sheet.get('name', ''))}!" for sheet in root.iterfind("{*}sheets/{*}sheet")]
+    for entry in root.iterfind("{*}definedNames/{*}definedName"):
+        if _mentions_us(entry.text or "", our_names):
+            scope = sheets[int(index)] if (index := entry.get("localSheetId")) else ""
+            try:
+                rows = evaluate(scope + entry.get("name", ""), workbook=package).cells
+            except SrelError:
+                rows = [[ExcelError.NA]]
+            text = ";".join(",".join(map(_literal, row)) for row in rows)
+            entry.text = "#N/A" if len(text) > _LONGEST_FORMULA else text if is_single(rows) else f"{{{text}}}"
+    return serialize(root)
+
+
+def _literal(cell: Cell) -> str:
+    if isinstance(cell, ExcelError):
+        return as_saved(cell).value
+    if isinstance(cell, str):
+        return '"{}"'.format(escape_controls(cell[:255]).replace('"', '""'))
+    return str(cell).upper() if isinstance(cell, bool) else number_text(cell or 0.0)
 
 
 def without_calculation_chain(package: Package) -> dict[str, bytes | None]:

@@ -1,17 +1,22 @@
 """The template workbooks. Each is built by code, and its saved values come from our own recalculation."""
 
 import importlib
+import re
 from typing import TYPE_CHECKING
 
 from srel_xl.core.errors import DataError
 from srel_xl.recalc import read_values, recalculate_bytes
-from srel_xl.templates.kit.page import FINDINGS
+from srel_xl.templates.kit.page import FINDINGS, Book
+from srel_xl.xlsx.book import main_part
+from srel_xl.xlsx.package import Package
 
 if TYPE_CHECKING:
     from srel_xl.reading.quantities import Wishes
     from srel_xl.reading.questions import Choices
     from srel_xl.reading.reader import Imported
 
+# Excel recomputes a file whose calcId is older than its own. This is that of Excel 2019 and 365.
+_CURRENT = b'<calcPr calcId="191029"/>'
 # Each is a module in books, with a function `build` that returns a `Book`.
 TEMPLATES = {
     "analysis": "The whole analysis of your own failure times or counts",
@@ -28,19 +33,29 @@ TEMPLATES = {
     "self_test": "Runs every function's example, and shows whether an installation works",
 }
 
+MENU_TEMPLATES = {name: name.replace("_", " ").capitalize().replace("Ntds", "NTDS") for name in list(TEMPLATES)[:-1]}
+"""The titles under "New from a template". The self-test has an entry of its own."""
+
 
 def build(name: str) -> bytes:
     if name not in TEMPLATES:
         raise DataError(f'there is no template "{name}": choose from {", ".join(TEMPLATES)}')
     book = importlib.import_module(f"{__name__}.books.{name}").build()
-    return book.close() if book.uncomputed else recalculate_bytes(book.close())[0]
+    return book.close() if book.uncomputed else _computed(book)
 
 
 def for_data(imported: "Imported", source: str, choices: "Choices", wishes: "Wishes") -> bytes:
     """The `tracker` workbook for a row of dates for each failure, and otherwise the `analysis` one."""
     from srel_xl.templates.filling import filled_book
 
-    return recalculate_bytes(filled_book(imported, source, choices, wishes).close())[0]
+    return _computed(filled_book(imported, source, choices, wishes))
+
+
+def _computed(book: Book) -> bytes:
+    """Excel is told that the results are current, so that a reader without the add-in keeps them."""
+    package = Package(recalculate_bytes(book.close())[0])
+    main = main_part(package)
+    return package.with_parts({main: re.sub(rb"<calcPr [^>]*>", _CURRENT, package.read(main))})
 
 
 def findings(workbook: bytes) -> list[str]:

@@ -30,6 +30,8 @@ class Book:
     date1904: bool = False
     values_are_current: bool = True
     """False if the file itself says that its saved values need computing."""
+    has_calculation_chain: bool = False
+    """Excel saves one. The programs that write a workbook without computing it do not."""
     rounds_to_display: bool = False
 
     def definition(self, reference: str, sheet: str) -> str | None:
@@ -73,6 +75,7 @@ def read_book(package: Package) -> Book:
         book.shared_strings = package.read_xml(part)
     strings = functools.cache(functools.partial(_read_strings, book.shared_strings))
 
+    book.has_calculation_chain = bool(package.related(main, "calcChain"))
     for settings in root.iterfind("{*}calcPr"):
         asks_for_all = {settings.get("fullCalcOnLoad"), settings.get("forceFullCalc")} & {"1", "true"}
         unfinished = settings.get("calcMode") == "manual" or settings.get("calcCompleted") in ("0", "false")

@@ -122,6 +122,11 @@ class Package:
             if link.get("TargetMode") != "External"
         }
 
+    def targets(self, part: str) -> list[str]:
+        """All that `part` refers to, outside the package too."""
+        links = self.tree(_listing_of(part)) if _listing_of(part) in self else []
+        return [link.get("Target", "") for link in links]
+
     def related(self, part: str, kind: str) -> list[str]:
         return [link.part for link in self.relationships(part).values() if link.kind == kind]
 
@@ -135,10 +140,11 @@ class Package:
             for entry in list(parent):
                 if entry.get("Id") in doomed or entry.get("PartName", "").lstrip("/") in doomed.values():
                     parent.remove(entry)
-        return {_listing_of(part): serialize(links), CONTENT_TYPES: serialize(types), **dict.fromkeys(doomed.values())}
+        gone = dict.fromkeys([*doomed.values(), *map(_listing_of, doomed.values())])
+        return {_listing_of(part): serialize(links), CONTENT_TYPES: serialize(types), **gone}
 
     def with_parts(self, replacements: Mapping[str, bytes | None]) -> bytes:
-        """A copy with these parts replaced. None leaves a part out."""
+        """A copy with these parts replaced or added. None leaves a part out."""
         if not replacements:
             for name in self._zip.namelist():
                 self.read(name)  # a damaged part must not be handed on as sound
@@ -154,6 +160,9 @@ class Package:
                 header = copy.copy(entry)
                 header.extra = b""  # it may hold the old sizes
                 archive.writestr(header, data, compresslevel=1)
+            for part, data in replacements.items():
+                if data is not None and part not in self:
+                    archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
         return output.getvalue()
 
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from srel_xl.reading.cells import Cell, ExcelError, Grid
 from srel_xl.xlsx.addresses import Area, a1, parse_area
 from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, has_formula, splice
-from srel_xl.xlsx.values import encode, encode_constant, number_text
+from srel_xl.xlsx.values import as_saved, encode, encode_constant, number_text
 
 # `vm` ties a cell to a rich value, such as the details of a #SPILL! error.
 _VALUE_ATTRIBUTES = re.compile(rb'\s(?:t|vm)\s*=\s*"[^"]*"')
@@ -100,8 +100,8 @@ def _set_value(
 
 def _holds(sheet: Sheet, cell: CellXml, value: Cell) -> bool:
     saved = sheet.value(cell)
-    if saved is ExcelError.VALUE and value in (ExcelError.SPILL, ExcelError.CALC):
-        return bool(attribute(cell["attributes"], b"vm"))  # this is how Excel saves the newer errors
+    if isinstance(value, ExcelError):
+        return saved is as_saved(value)
     return type(saved) is type(value) and saved == value
 
 

@@ -69,6 +69,11 @@ def decode(kind: bytes, text: bytes, date1904: bool) -> Cell:
     return float(text)
 
 
+def as_saved(error: ExcelError) -> ExcelError:
+    """The file format has the seven classic errors alone. Excel too saves a newer one as #VALUE!."""
+    return ExcelError.VALUE if error in (ExcelError.SPILL, ExcelError.CALC) else error
+
+
 def encode(value: Cell) -> tuple[bytes, bytes]:
     """The type attribute and the <v> element for a formula's result."""
     if type(value) is float:
@@ -83,7 +88,7 @@ def _encode_other(value: Cell) -> tuple[bytes, bytes]:
     if isinstance(value, bool):
         return b' t="b"', b"<v>%d</v>" % value
     if isinstance(value, ExcelError):
-        return b' t="e"', b"<v>%b</v>" % value.value.encode()
+        return b' t="e"', b"<v>%b</v>" % as_saved(value).value.encode()
     if isinstance(value, str):
         space = b' xml:space="preserve"' if value != value.strip() else b""
         return b' t="str"', b"<v%b>%b</v>" % (space, to_xml(escape_controls(value)))

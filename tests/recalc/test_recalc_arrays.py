@@ -46,8 +46,8 @@ def test_spill_reference_to_a_single_value():
 )
 def test_a_blocked_spill_overwrites_nothing(obstruct, rows):
     result, report = recalculate_bytes(build({"A1#": f"=SQUARES({rows})", "E1": "=A1"}, obstruct))
-    assert shown(result, "A1:B2") == [["#SPILL!", None], [None, None]]
-    assert shown(result, "E1") == "#SPILL!"
+    assert shown(result, "A1:B2") == [["#VALUE!", None], [None, None]]
+    assert shown(result, "E1") == "#VALUE!"
     assert shown(result, "B3") != 9
     assert [warning.cell for warning in report.warnings] == ["Sheet1!A1"]
 
@@ -151,7 +151,7 @@ def test_arrays_in_a_circle_are_a_warning():
 
 def test_of_two_spills_that_cross_the_first_wins():
     result = fresh(build({"B1#": "={1;2;3}", "A2#": "={7,8,9}"}))
-    assert shown(result, "A1:B3") == [[None, 1], ["#SPILL!", 2], [None, 3]]
+    assert shown(result, "A1:B3") == [[None, 1], ["#VALUE!", 2], [None, 3]]
 
 
 def test_a_shared_formula_follows_each_spill():

@@ -14,8 +14,13 @@ from support import ROOT, chart_points, chart_roots, named, saved, srel, with_in
 
 from srel_xl import templates
 from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.formulas.function import Function
+from srel_xl.reading.cells import ExcelError, Outcome
 from srel_xl.recalc import recalculate_bytes
+from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.syntax import our_calls, without_text
+from srel_xl.xlsx.book import read_book
+from srel_xl.xlsx.package import Package
 
 # Those that the templates use. All are in Excel 2010 and in LibreOffice Calc.
 OLD_FUNCTIONS = """ABS AND AVERAGE BINOM.DIST COUNT COUNTA COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISNUMBER LINEST
@@ -146,3 +151,34 @@ def test_values_freezes_our_formulas_and_keeps_every_value(tmp_path):
     for path in (frozen, recalculated):
         assert not [call for text in formulas(path.read_bytes()).values() for call in our_calls(text)]
         assert {cell: value for cell, value in values(path.read_bytes()).items() if value != ""} == expected
+
+
+@every_template
+def test_opening_it_computes_nothing_and_no_call_gets_a_huge_range(name):
+    package = Package(committed(name))
+    assert b'<calcPr calcId="191029"/>' in package.read("xl/workbook.xml")
+    book = read_book(package)
+    readings = Plan(book, full=False).readings
+    assert not any(reading.is_volatile for reading in readings.values())
+    # COUNTA, which looks for rows below the data, passes no range on.
+    ours = [(formula, r) for formula, r in readings.items() if r.calls_us and "COUNTA(" not in formula.text]
+    assert max(reference.reach(formula).size for formula, reading in ours for reference in reading.references) < 50_000
+
+
+def test_recalc_trusts_no_saved_value_of_a_template_that_excel_has_not_saved():
+    package = Package(committed("musa_release"))
+    sheet, _ = read_book(package).require("Findings")
+    spoiled = sheet.xml.replace(b"</f><v>", b"</f><v>9")
+    assert spoiled != sheet.xml
+    assert values(recalculate_bytes(package.with_parts({sheet.part: spoiled}))[0]) == values(committed("musa_release"))
+
+
+@every_template
+@pytest.mark.parametrize("result", [ExcelError.NAME, "srel-xl could not start Python (Access is denied.)"])
+def test_without_the_add_in_it_blames_the_add_in_and_not_the_data(name, result, monkeypatch):
+    package = committed(name)
+    monkeypatch.setattr(Function, "call", lambda *_: Outcome([[result]], None))
+    package = recalculate_bytes(package)[0]
+    (finding,) = templates.findings(package)
+    assert "add-in is not working" in finding
+    assert (named(saved(package), "Warning") or ExcelError.NAME) == result

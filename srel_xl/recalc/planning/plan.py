@@ -14,7 +14,9 @@ from srel_xl.xlsx.formula_copies import Formula
 class Plan:
     def __init__(self, book: Book, full: bool, changed: Sequence[Place] = ()) -> None:
         self._book, self._changed = book, changed
-        self.everything = full or not book.values_are_current
+        # Our templates do not ask to be computed, yet a script may have changed their inputs since we saved them.
+        is_our_own = (None, "add_in_check") in book.names and not book.has_calculation_chain
+        self.everything = full or is_our_own or not book.values_are_current
         self._graph: tuple[Layout, Dependants] | None = None
 
     @functools.cached_property

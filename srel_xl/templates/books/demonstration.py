@@ -18,7 +18,7 @@ def build() -> Book:
         "For a test without repairs. Each failure moves the record up, and time moves it right. The first line that it "
         "crosses decides (Musa 1999). The sample on the Data sheet is made up. Yellow cells are yours to change.",
     )
-    parts.data_page(book, _MADE_UP_TIMES, "times", "hours", any_length=True)
+    parts.data_page(book, _MADE_UP_TIMES, "times", "hours", rows=20_000)
     workings = book.workings()
     risk = rules.between(0.0001, 0.49)
     page.ask("B27:F27", with_unit("Intensity objective", per=True), "Objective", 0.01, rules.POSITIVE)

@@ -13,7 +13,7 @@ _CROSSINGS = {
     "An error in an array": Example("=ERROR.TYPE(INDEX(WEIBULL_R({1;-1},1,1),2,1))", 6),
     "An error passed on": Example("=ERROR.TYPE(WEIBULL_R(1/0,1,1))", 2),
     "An omitted argument": Example('=GO_FIT(NTDS_TIMES,,"a")', 33.99350302),
-    "A whole column": Example('=GO_FIT(Samples!$A:$A,"gaps","a")', 33.99350302),
+    "Blanks below the data": Example('=GO_FIT(Samples!$A$1:$A$200,"gaps","a")', 33.99350302),
     "A row": Example("=COLUMNS(WEIBULL_R({1,2,3},1,1))", 3),
 }
 

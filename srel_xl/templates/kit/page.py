@@ -13,7 +13,6 @@ from srel_xl.templates.kit import charts, look
 from srel_xl.templates.kit.cells import Cells, Text, Value
 from srel_xl.templates.kit.look import Style
 from srel_xl.templates.kit.rules import ANYTHING, LONG_TEXT, Rule
-from srel_xl.xlsx.addresses import LAST_ROW
 
 MOST_ROWS = 2000
 CHART_POINTS = 200
@@ -243,11 +242,11 @@ class Page:
         values: Sequence[Value],
         rule: Rule,
         *number_formats: str,
-        endless: bool = False,
+        rows: int = 0,
     ) -> Cells:
         """Marked, named and validated cells, filled row by row as far as `values` go. The formats go in turn.
 
-        If `endless`, the name and the rule go on to the last row of the sheet.
+        With `rows`, the name and the rule go on below the marked cells, to that many rows.
         """
         cells = self.at(place)
         formats = number_formats or [look.GENERAL]
@@ -257,8 +256,7 @@ class Page:
             self._put(row, column, Text(value) if isinstance(value, str) else value, styles[index % len(styles)])
         self._print(cells, len(values) // cells.width)
         self.book.inputs[name] = (cells, values)
-        if endless:
-            cells = cells._replace(bottom=LAST_ROW - 1)
+        cells = cells.rows(0, max(rows, cells.height) - 1)
         self.sheet.data_validation(*cells.corners, dict(rule))
         return self._named(name, cells)
 

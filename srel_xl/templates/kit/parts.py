@@ -28,15 +28,13 @@ def data_page(
     unit: str,
     kinds: Sequence[str] = ALL_KINDS,
     *,
-    any_length: bool = False,
+    rows: int = MOST_ROWS,
 ) -> Page:
     """A sheet with one column for failure data, its settings and its check."""
-    limit = "Any number of rows: go on below the yellow cells" if any_length else f"Up to {MOST_ROWS:,} rows"
+    limit = f"Up to {rows:,} rows" + ": go on below the yellow cells" * (rows > MOST_ROWS)
     page = book.page("Data", "Failure data", f"{limit}. Yellow cells are yours to change.")
     page.header("B4", "Failure data")
-    cells = page.inputs(
-        page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, endless=any_length
-    )
+    cells = page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, rows=rows)
     data_settings(page, cells, kind, unit, None, kinds)
     return page
 
@@ -66,8 +64,6 @@ def data_settings(page: Page, data: Cells, kind: str, unit: str, test_end: float
 
 def warn_of_rows_below(page: Page, data: Cells, check: str = "") -> str:
     """The first sheet warns if something is typed under the data's range. Returns `check`, made to say so too."""
-    if data.bottom == LAST_ROW - 1:
-        return check
     below = f"COUNTA({data._replace(top=data.bottom + 1, bottom=LAST_ROW - 1)})"
     warning = sentence(
         f"«{below}» cells of data lie below the yellow cells of the {page.name} sheet, and do not count: "

@@ -16,7 +16,7 @@ COM_ERROR_BASE = -2146828288
 _ERRORS_BY_CODE = {error.code: error for error in ExcelError}
 
 
-def _from_com(value: object) -> object:
+def from_com(value: object) -> object:
     if isinstance(value, list | tuple):
         is_table = any(isinstance(row, list | tuple) for row in value)
         return [[_cell_from_com(cell) for cell in row] for row in (value if is_table else [value])]
@@ -37,7 +37,7 @@ def _to_com(cell: Cell) -> object:
 
 def _hosted(function: Function) -> Callable[..., Any]:
     # Raw values, because xlwings' own converter turns an error cell into a blank or into plain text.
-    return xlwings_function(function, __name__, _from_com, _to_com, {"convert": "raw"}, {"category": CATEGORY})
+    return xlwings_function(function, __name__, from_com, _to_com, {"convert": "raw"}, {"category": CATEGORY})
 
 
 globals().update({name: _hosted(function) for name, function in CATALOGUE.items()})

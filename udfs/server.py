@@ -11,6 +11,11 @@ if __name__ == "__main__":
     if (libraries := Path(sys.prefix, "Library", "bin")).is_dir():
         os.environ["PATH"] = f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"
 
+    # xlwings imports these if it finds them, which takes seconds, and no formula needs them.
+    unwanted = ("pandas", "matplotlib", "PIL", "plotly", "polars")
+    sys.modules.update(dict.fromkeys(unwanted))  # type: ignore[arg-type]  # None makes an import fail
     import xlwings
 
+    for name in unwanted:
+        del sys.modules[name]
     xlwings.serve(sys.argv[1])

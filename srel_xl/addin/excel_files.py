@@ -6,8 +6,10 @@ from pathlib import Path
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from srel_xl.addin import vba
-from srel_xl.xlsx.package import CONTENT_TYPES, Package
+from srel_xl.addin.ribbon import ribbon_parts
+from srel_xl.xlsx.package import CONTENT_TYPES, Package, serialize
 
+_PROPERTIES = "docProps/core.xml"
 _PLAIN = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _WITH_MACROS = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _CLASS_HEADER = f"""VERSION 1.0 CLASS
@@ -26,19 +28,28 @@ def build_addin() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "srel.xlam")
         with ExcelFile.create_new(path) as file:
-            _fill(file)
-        return path.read_bytes()
+            _fill(file, vba.addin_modules())
+        package = Package(path.read_bytes())
+    properties = package.tree(_PROPERTIES)
+    for author in properties.iter("{*}creator", "{*}lastModifiedBy"):  # the blank file names its own
+        author.text = "srel-xl"
+    return package.with_parts({_PROPERTIES: serialize(properties), **ribbon_parts(package)})
+
+
+def as_xlsm(workbook: bytes) -> bytes:
+    """With no macros yet. Excel refuses a file whose stated type is not that of its name."""
+    package = Package(workbook)
+    return package.with_parts({CONTENT_TYPES: package.read(CONTENT_TYPES).replace(_PLAIN, _WITH_MACROS)})
 
 
 def with_wrappers(workbook: bytes) -> bytes:
     """An .xlsx as an .xlsm whose formulas bind to its own wrappers."""
-    package = Package(workbook)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "book.xlsm")
-        path.write_bytes(package.with_parts({CONTENT_TYPES: package.read(CONTENT_TYPES).replace(_PLAIN, _WITH_MACROS)}))
+        path.write_bytes(as_xlsm(workbook))
         with ExcelFile(path) as file:
             file.add_vba_project()
-            _fill(file)
+            _fill(file, vba.modules())
         return path.read_bytes()
 
 
@@ -47,9 +58,9 @@ def modules_in(path: Path) -> dict[str, str]:
         return {name: file.get_module(name).replace("\r\n", "\n") for name in file.module_names()}
 
 
-def _fill(file: ExcelFile) -> None:
+def _fill(file: ExcelFile, modules: dict[str, str]) -> None:
     project = file.vba_project()
-    for name, source in vba.modules().items():
+    for name, source in modules.items():
         source = (_CLASS_HEADER * (name == vba.BRIDGE) + source).replace("\n", "\r\n")
         if name in file.module_names():
             file.set_module(name, source)

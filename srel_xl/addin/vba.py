@@ -9,8 +9,12 @@ from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
 from srel_xl.formulas.function import Function
 from srel_xl.reading.cells import ExcelError
 
-BRIDGE, FUNCTIONS, HELP = "SrelBridge", "SrelFunctions", "SrelHelp"
-_SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum ", "λ": "lambda", "½": "1/2"}
+BRIDGE, FUNCTIONS, HELP, MENU = "SrelBridge", "SrelFunctions", "SrelHelp", "SrelMenu"
+_QUICK_TOPICS = ("Data", "Trend")  # whose functions take failure data, and fit nothing
+_GREEK, _SUBSCRIPT_LETTERS, _SUBSCRIPT_DIGITS = "α-ω", "ⱼₙᵢₖ", "₀-₉"
+_SYMBOL_END = f"[{_GREEK}{_SUBSCRIPT_LETTERS}{_SUBSCRIPT_DIGITS}]"
+_PRODUCT = re.compile(rf"(?<={_SYMBOL_END})(?<!Σ.)(?=[A-Za-z({_GREEK}])|(?<=[A-Za-z0-9])(?=[{_GREEK}])")
+_SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum", "λ": "lambda", "½": "1/2"}
 
 
 def modules() -> dict[str, str]:
@@ -23,6 +27,11 @@ def modules() -> dict[str, str]:
     }
 
 
+def addin_modules() -> dict[str, str]:
+    """The add-in alone has the ribbon."""
+    return {**modules(), MENU: hosted_source("vba", "menu.bas")}
+
+
 def plain_ascii(text: str) -> str:
     """VBA keeps its source in one code page, which has no Greek letters."""
 
@@ -30,6 +39,8 @@ def plain_ascii(text: str) -> str:
         greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(found[0]))
         return _SYMBOLS.get(found[0]) or (greek[1].lower() if greek else unicodedata.normalize("NFKD", found[0]))
 
+    # Spelled out, symbols that stand side by side would run together.
+    text = re.sub(f"(?=[{_SUBSCRIPT_LETTERS}])", "_", _PRODUCT.sub("*", text))
     return re.sub(r"[^\x00-\x7f]", spelled, text)
 
 
@@ -48,9 +59,12 @@ def _bridge() -> str:
 def _wrapper(function: Function) -> str:
     parameters = ", ".join(f"{'Optional ' * argument.optional}{argument.name}" for argument in function.arguments)
     values = ", ".join(f"bridge.Values({argument.name})" for argument in function.arguments)
+    is_slow = function.topic not in _QUICK_TOPICS and any(argument.name == "data" for argument in function.arguments)
+    wait = f'    If bridge.IsInWizard() Then {function.name} = "Press OK to compute": Exit Function\n'
     return (
         f"Function {function.name}({parameters})\n"
         f"Attribute {function.name}.VB_Description = {_literal(function.summary)}\n"
+        f"{wait * is_slow}"
         f'    {function.name} = bridge.Compute("{function.name}", Array({values}))\n'
         "End Function\n"
     )

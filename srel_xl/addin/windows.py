@@ -1,8 +1,9 @@
 """Install, remove and diagnose the add-in for Excel on Windows."""
 
 import contextlib
-import csv
 import os
+import re
+import struct
 import subprocess
 import sys
 import zipfile
@@ -15,11 +16,12 @@ from pyopenvba import PyOpenVBAError
 
 from srel_xl.addin import AddinError, Check, stock_vba, vba
 from srel_xl.addin.excel_files import build_addin, modules_in
+from srel_xl.addin.ribbon import RIBBON, ribbon
+from srel_xl.addin.settings import CODE_PAGE, interpreter_in, settings_for
+from srel_xl.core.errors import SrelError
 from srel_xl.files import write_atomically, write_file
+from srel_xl.xlsx.package import Package
 
-# VBA reads the settings, and xlwings' library starts Python, in the system's code page.
-_CODE_PAGE = "mbcs" if os.name == "nt" else "cp1252"
-_KEY = "INTERPRETER_WIN"
 _INSTALL_AGAIN = "close Excel, and run: srel addin install"
 _IN_A_VENV = "install srel-xl in a virtual environment, such as C:\\srel, and run srel addin install from there"
 
@@ -56,7 +58,7 @@ def install(profile: Profile) -> list[Path]:
         # An add-in that is current is left alone, so that this works while Excel has it open.
         if not _is_current(profile.addin):
             write_atomically(profile.addin, build_addin())
-    write_file(profile.settings, f'"{_KEY}","{profile.interpreter}"\r\n'.encode(_CODE_PAGE))
+    write_file(profile.settings, settings_for(profile.interpreter))
     return [profile.addin, profile.settings]
 
 
@@ -87,19 +89,27 @@ def doctor(profile: Profile) -> Iterator[Check]:
     python = chosen if chosen and chosen.is_file() else profile.interpreter
     yield Check("Excel can start a Python at that path", _path_trouble(python))
 
-    libraries = stock_vba.library_names(stock_vba.stock_source())
-    missing = sorted(name for name in libraries if not any((folder / name).is_file() for folder in python.parents[:2]))
+    # Excel may be of 32 or of 64 bits, whichever Python is.
+    libraries = {name: _library(python, name) for name in sorted(stock_vba.library_names(stock_vba.stock_source()))}
+    lost = [name for name, path in libraries.items() if path is None]
     restore = (
-        f"{' and '.join(missing)} not found. After pip install --user, {_IN_A_VENV}. Otherwise an antivirus program "
-        "may have removed it: allow it, then run: pip install --force-reinstall --no-deps xlwings"
+        f"{' and '.join(lost)}: missing or damaged. After pip install --user, {_IN_A_VENV}. Otherwise an antivirus "
+        "program may be the cause: allow the file, then run: pip install --force-reinstall --no-deps xlwings"
     )
-    yield Check("xlwings' library is beside that Python", restore if missing else "")
+    yield Check("xlwings' library is beside that Python", restore if lost else "")
+    can_import = True
     for subject, module, package in (
         ("pywin32 works", "pythoncom, win32com.client", "pywin32"),
         ("The formulas load", "srel_udfs.excel", "srel-xl, from its folder"),
     ):
         problem = _import_trouble(python, module)
+        can_import &= not problem
         yield Check(subject, problem and f"{problem}: pip install --force-reinstall {package}")
+    library = next((path for name, path in libraries.items() if f"xlwings{8 * struct.calcsize('P')}" in name), None)
+    if library and can_import:
+        problem = _trouble(python, "-m", "srel_xl.addin.com_client", str(library), expected="42.0")
+        cure = "allow Python in your antivirus program, then run: pip install --force-reinstall xlwings"
+        yield Check("The library starts Python, which computes a formula", problem and f"{problem}: {cure}")
     store_office = profile.home / "AppData" / "Local" / "Packages" / "Microsoft.Office.Desktop_8wekyb3d8bbwe"
     click_to_run = (
         "that edition often cannot reach Python through COM: install Office from office.com, or use xlwings Lite"
@@ -119,26 +129,35 @@ def _explaining_locks(profile: Profile) -> Iterator[None]:
 
 def _is_current(addin: Path) -> bool:
     try:
-        found = modules_in(addin)
-    except (OSError, PyOpenVBAError, zipfile.BadZipFile):
+        found, package = modules_in(addin), Package(addin.read_bytes())
+    except (OSError, SrelError, PyOpenVBAError, zipfile.BadZipFile):
         return False
-    return all(source.strip() in found.get(name, "") for name, source in vba.modules().items())
+    has_ribbon = RIBBON in package and package.read(RIBBON) == ribbon()
+    return has_ribbon and all(source.strip() in found.get(name, "") for name, source in vba.addin_modules().items())
 
 
 def _chosen_interpreter(profile: Profile) -> Path | None:
     try:
-        rows = list(csv.reader(profile.settings.read_text(_CODE_PAGE).splitlines()))
-    except (OSError, UnicodeError, csv.Error):
+        named = interpreter_in(profile.settings.read_bytes())
+    except OSError:
         return None
-    return next((Path(row[1]) for row in rows if len(row) == 2 and row[0] == _KEY), None)
+    return Path(named) if named else None
+
+
+def _base_of(python: Path) -> str:
+    """Where the Python that made this virtual environment is."""
+    try:
+        return (python.parents[1] / "pyvenv.cfg").read_text("utf-8", "replace")
+    except (OSError, IndexError):
+        return sys.base_prefix if python == Path(sys.executable) else ""
 
 
 def _path_trouble(python: Path) -> str:
     """Spaces, ampersands and accents are fine, as no shell is involved."""
-    if "WindowsApps" in python.parts:
+    if re.search(r"[\\/]WindowsApps[\\/]", f"{python}\n{_base_of(python)}", re.IGNORECASE):
         return f"the Microsoft Store's Python hides its files from Excel: get Python from python.org, {_IN_A_VENV}"
     try:
-        intact = str(python).encode(_CODE_PAGE).decode(_CODE_PAGE) == str(python)
+        intact = str(python).encode(CODE_PAGE).decode(CODE_PAGE) == str(python)
     except UnicodeError:
         intact = False
     # xlwings' library reads $( as the start of a macro.
@@ -147,11 +166,28 @@ def _path_trouble(python: Path) -> str:
     return ""
 
 
+def _library(python: Path, name: str) -> Path | None:
+    """The first that Excel could load. Every Windows library begins with MZ."""
+    for folder in python.parents[:2]:
+        with contextlib.suppress(OSError):
+            if (folder / name).read_bytes().startswith(b"MZ"):
+                return folder / name
+    return None
+
+
 def _import_trouble(python: Path, modules: str) -> str:
-    """The last line of the error, if that Python, started as Excel starts it, cannot import these."""
-    command = [str(python), "-E", "-P", "-c", f"import {modules}"]
+    return _trouble(python, "-c", f"import {modules}")
+
+
+def _trouble(python: Path, *arguments: str, expected: str = "") -> str:
+    """The last line of the error, if that Python, started as Excel starts it, fails or does not print `expected`."""
+    command = [str(python), "-E", "-P", *arguments]
     try:
         run = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
-    except (OSError, subprocess.TimeoutExpired) as problem:
+    except subprocess.TimeoutExpired:
+        return "there was no answer in two minutes"
+    except OSError as problem:
         return f"{python} does not start ({type(problem).__name__})"
-    return (run.stderr.strip().splitlines() or ["the import failed"])[-1] if run.returncode else ""
+    if run.returncode:
+        return (run.stderr.strip().splitlines() or [f"Python ended with code {run.returncode}"])[-1]
+    return "" if expected in run.stdout else f"the answer was {run.stdout.strip() or 'empty'}, and not {expected}"

@@ -6,11 +6,13 @@ This file is copied into the extension and runs in LibreOffice's Python, which m
 from __future__ import annotations
 
 import contextlib
+import datetime
 import functools
 import json
 import os
 import struct
 import subprocess
+import tempfile
 import threading
 from pathlib import Path
 from typing import Any
@@ -19,10 +21,12 @@ import uno
 import unohelper
 from com.sun.star.lang import XServiceName
 from com.sun.star.sheet import XVolatileResult
+from com.sun.star.task import XJobExecutor
 
 # Calc carries an error as a quiet NaN with the error's number in its low bits.
 _QUIET_NAN = 0x7FF8 << 48
-_NOT_AVAILABLE = 32767
+_NOT_AVAILABLE, _WRONG_VALUE = 32767, 519
+_DATE_FORMAT = 2  # a bit of a number format's type
 _NO_WORKER = [[{"error": _NOT_AVAILABLE}, "srel-xl's Python does not answer: run srel addin doctor --host calc"]]
 
 # LibreOffice gives __file__ as a path or as a URL, depending on its version.
@@ -111,6 +115,80 @@ class TableResult(unohelper.Base, XVolatileResult):  # type: ignore[misc]
         """The table never changes, so no listener was kept."""
 
 
+class Menu(unohelper.Base, XJobExecutor):  # type: ignore[misc]
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def _service(self, name: str) -> Any:
+        return self._context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", self._context)
+
+    def trigger(self, choice: str) -> None:
+        desktop = self._service("frame.Desktop")
+        try:
+            folder = self._service("util.PathSettings").Work
+            folder = uno.fileUrlToSystemPath(folder) if folder.startswith("file:") else ""
+            selection = _selected_cells(desktop.CurrentComponent) if choice == "analyse" else []
+            ((kind, text),) = _WORKER.ask(["menu", [choice, folder, selection]])
+            if kind == "workbook":
+                _open_as_ods(desktop, Path(text))
+            elif kind == "page":
+                self._service("system.SystemShellExecute").execute(Path(text).as_uri(), "", 0)
+            else:
+                _say(desktop, text)
+        except Exception as problem:  # LibreOffice would drop it without a word
+            _say(desktop, str(problem))
+
+
+def _say(desktop: Any, text: str) -> None:
+    window = desktop.CurrentFrame.ContainerWindow
+    warning = uno.Enum("com.sun.star.awt.MessageBoxType", "WARNINGBOX")
+    window.Toolkit.createMessageBox(window, warning, 1, "srel-xl", text).execute()
+
+
+def _selected_cells(book: Any) -> Any:
+    """One selected cell stands for the table around it, and a whole column stops at the last row in use."""
+    selection = book.CurrentSelection
+    if not selection.supportsService("com.sun.star.sheet.SheetCellRange"):
+        raise ValueError("Select one block of cells that holds your failure data.")
+    sheet = selection.Spreadsheet
+    cursor, used = sheet.createCursorByRange(selection), sheet.createCursor()
+    if selection.supportsService("com.sun.star.sheet.SheetCell"):
+        cursor.collapseToCurrentRegion()
+    used.gotoEndOfUsedArea(False)
+    area, end = cursor.RangeAddress, used.RangeAddress
+    right, bottom = min(area.EndColumn, end.EndColumn), min(area.EndRow, end.EndRow)
+    if right < area.StartColumn or bottom < area.StartRow:
+        return []
+    cells = sheet.getCellRangeByPosition(area.StartColumn, area.StartRow, right, bottom)
+    rows: Any = [[{"error": _WRONG_VALUE} if cell is None else cell for cell in row] for row in cells.DataArray]
+    first_day = datetime.datetime(book.NullDate.Year, book.NullDate.Month, book.NullDate.Day)
+    for column in range(len(rows[0])):
+        numbers = [index for index, row in enumerate(rows) if isinstance(row[column], float)]
+        look = numbers and book.NumberFormats.getByKey(cells.getCellByPosition(column, numbers[0]).NumberFormat)
+        for index in numbers if look and look.Type & _DATE_FORMAT else ():
+            moment = first_day + datetime.timedelta(seconds=round(rows[index][column] * 86_400))
+            rows[index][column] = moment.isoformat()
+    return rows
+
+
+def _open_as_ods(desktop: Any, path: Path) -> None:
+    """The worker has claimed the name, and left an .xlsx under it."""
+
+    def options(**values: object) -> Any:
+        return tuple(uno.createUnoStruct("com.sun.star.beans.PropertyValue", k, 0, v, 0) for k, v in values.items())
+
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, f"{path.stem}.xlsx")
+        source.write_bytes(path.read_bytes())
+        book = desktop.loadComponentFromURL(source.as_uri(), "_blank", 0, options(Hidden=True))
+        try:
+            book.calculateAll()
+            book.storeToURL(path.as_uri(), options(FilterName="calc8"))
+        finally:
+            book.close(True)
+    desktop.loadComponentFromURL(path.as_uri(), "_default", 0, ())
+
+
 def _create(context: Any) -> Any:
     # Our interface is not yet known while the extension is being registered, so it is looked up only now.
     module, name = _SETTINGS["interface"].rsplit(".", 1)
@@ -122,3 +200,4 @@ def _create(context: Any) -> Any:
 
 g_ImplementationHelper = unohelper.ImplementationHelper()
 g_ImplementationHelper.addImplementation(_create, _SETTINGS["service"], (_SETTINGS["service"],))
+g_ImplementationHelper.addImplementation(Menu, _SETTINGS["menu"], (_SETTINGS["menu"],))

@@ -8,12 +8,14 @@ import zipfile
 from importlib import resources
 from xml.sax.saxutils import escape
 
-from srel_xl.calc import IDENTIFIER, INTERFACE, SERVICE
+from srel_xl.calc import IDENTIFIER, INTERFACE, MENU, SERVICE
 from srel_xl.calc.type_library import Method, type_library
 from srel_xl.formulas.catalogue import CATALOGUE, CATEGORY
 from srel_xl.formulas.function import Function
+from srel_xl.templates import MENU_TEMPLATES
 from srel_xl.version import __version__
 
+_SPREADSHEET = "com.sun.star.sheet.SpreadsheetDocument"
 _TABLE = "[][]any"
 _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
 <manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
@@ -22,6 +24,8 @@ _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
   <manifest:file-entry manifest:full-path="srel_component.py"
     manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
   <manifest:file-entry manifest:full-path="functions.xcu"
+    manifest:media-type="application/vnd.sun.star.configuration-data"/>
+  <manifest:file-entry manifest:full-path="menu.xcu"
     manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>
 """
@@ -40,6 +44,12 @@ _CONFIGURATION = """<?xml version="1.0" encoding="UTF-8"?>
   </node>
 </oor:component-data>
 """
+_MENU = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry"
+  oor:name="Addons" oor:package="org.openoffice.Office">
+  <node oor:name="AddonUI"><node oor:name="OfficeMenuBar">{}</node></node>
+</oor:component-data>
+"""
 
 
 def worker_command() -> list[str]:
@@ -51,12 +61,14 @@ def _contents() -> dict[str, bytes]:
     settings = {
         "service": SERVICE,
         "interface": INTERFACE,
+        "menu": MENU,
         "worker": worker_command(),
         "functions": {name: {"gives_word": _gives_word(function)} for name, function in CATALOGUE.items()},
     }
     return {
         "META-INF/manifest.xml": _MANIFEST.encode(),
         "functions.xcu": _wizard_help().encode(),
+        "menu.xcu": _menu().encode(),
         "srel.rdb": type_library(INTERFACE, [_method(function) for function in CATALOGUE.values()]),
         "srel_component.py": resources.files("srel_xl.calc").joinpath("component.py").read_bytes(),
         "settings.json": json.dumps(settings).encode(),
@@ -95,6 +107,24 @@ def _wizard_help() -> str:
 
     functions = "".join(entry(name, function.summary, parameters(function)) for name, function in CATALOGUE.items())
     return _CONFIGURATION.format(service=SERVICE, functions=functions)
+
+
+def _menu() -> str:
+    def item(name: str, title: str, choice: str = "", items: str = "") -> str:
+        """Calc orders a menu by its items' names."""
+        texts = {"Title": title, "URL": choice and f"service:{MENU}?{choice}", "Context": _SPREADSHEET}
+        properties = "".join(f'<prop oor:name="{key}"><value>{text}</value></prop>' for key, text in texts.items())
+        below = items and f'<node oor:name="Submenu">{items}</node>'
+        return f'<node oor:name="{name}" oor:op="replace">{properties}{below}</node>\n'
+
+    new = "".join(item(f"t{number:02}", title, name) for number, (name, title) in enumerate(MENU_TEMPLATES.items()))
+    items = (
+        item("m1", "Analyse selection", "analyse"),
+        item("m2", "New from a template", items=new),
+        item("m3", "Self-test", "self_test"),
+        item("m4", "Help", "help"),
+    )
+    return _MENU.format(item(MENU, "Reliability", items="".join(items)))
 
 
 def _gives_word(function: Function) -> bool:

@@ -54,10 +54,24 @@ def _answer(request: str) -> str:
     return json.dumps([list(map(_to_calc, row)) for row in _result(*json.loads(request))])
 
 
+def _menu(choice: str, folder: str, selection: list[list[object]]) -> object:
+    """Calc itself saves the workbook that it is handed as an .ods."""
+    try:
+        from srel_xl import menu
+        from srel_xl.calc.spelling import for_calc
+
+        rows = [[_from_calc(cell) for cell in row] for row in selection]
+        return [menu.perform(choice, rows, folder, ".ods", for_calc)]
+    except Exception as problem:  # the formulas go on, whatever happens here
+        traceback.print_exc()
+        return [["message", f"srel-xl failed with {type(problem).__name__}: run srel addin doctor --host calc"]]
+
+
 def serve() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr  # a stray print must not pass for an answer
     for line in sys.stdin:
-        print(_answer(line), file=answers, flush=True)
+        answer = json.dumps(_menu(*json.loads(line)[1])) if line.startswith('["menu"') else _answer(line)
+        print(answer, file=answers, flush=True)
 
 
 if __name__ == "__main__":

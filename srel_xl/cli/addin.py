@@ -108,8 +108,10 @@ def doctor(host: str, profile: Path | None) -> None:
         _report(installing.doctor(office.Office.find(profile)))
     else:
         _require_windows(profile)
-        from srel_xl.addin import windows
-
+        try:
+            from srel_xl.addin import windows
+        except ImportError as problem:  # the doctor needs the very libraries that may be broken
+            _report([Check("The formulas load", f"{problem}: install srel-xl again, in a new virtual environment")])
         _report(windows.doctor(windows.Profile.current()))
 
 

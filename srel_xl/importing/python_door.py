@@ -54,13 +54,17 @@ def read(
     )
     if isinstance(source, str | os.PathLike):
         return read_failure_file(Path(source), choices, Door.PYTHON).data
+    try:
+        return read_sheet(sheet_of(source, choices.decimal), choices, Door.PYTHON).data
+    except SrelError as problem:
+        raise DataError(worded(problem, Door.PYTHON)) from None
+
+
+def sheet_of(source: Any, decimal: str | None = None) -> Sheet:
     rows = rectangle(_rows(source))
     if not rows or not rows[0]:
         raise DataError("it is empty: give a table with failure data in it")
-    try:
-        return read_sheet(Sheet(rows, range(1, len(rows) + 1), decimal=choices.decimal), choices, Door.PYTHON).data
-    except SrelError as problem:
-        raise DataError(worded(problem, Door.PYTHON)) from None
+    return Sheet(rows, range(1, len(rows) + 1), decimal=decimal)
 
 
 def _conditions(where: str | Iterable[str] | Mapping[str, Any]) -> list[str]:

@@ -18,8 +18,8 @@ def profile(tmp_path, monkeypatch):
     python.parent.mkdir(parents=True)
     python.touch()
     for name in stock_vba.library_names(stock_vba.stock_source()):
-        (python.parents[1] / name).touch()
-    monkeypatch.setattr(windows, "_import_trouble", lambda python, modules: "")
+        (python.parents[1] / name).write_bytes(b"MZ")
+    monkeypatch.setattr(windows, "_trouble", lambda *_, **__: "")  # tools/wine/run.py tries these for real
     return windows.Profile(home, home / "AppData" / "Roaming", python)
 
 
@@ -104,3 +104,19 @@ def test_elsewhere_the_commands_explain_the_choices(command):
     result = srel("addin", command)
     assert result.exit_code == 1
     assert "xlwings Lite" in result.stderr
+
+
+def test_the_doctor_finds_an_empty_library_and_a_server_that_fails(profile, monkeypatch):
+    windows.install(profile)
+    monkeypatch.setattr(windows, "_trouble", lambda *_, expected="": expected and "OSError: it ended")
+    assert "it ended" in failures(profile)["The library starts Python, which computes a formula"]
+    for library in profile.interpreter.parents[1].glob("*.dll"):
+        library.write_bytes(b"")
+    assert "missing or damaged" in failures(profile)["xlwings' library is beside that Python"]
+
+
+def test_the_doctor_finds_the_store_s_python_beneath_a_virtual_environment(profile):
+    windows.install(profile)
+    home = r"home = C:\Users\a\AppData\Local\Microsoft\WindowsApps\PythonSoftwareFoundation.Python.3.11_qbz5n2kfra8p0"
+    (profile.interpreter.parents[1] / "pyvenv.cfg").write_text(home)
+    assert "Microsoft Store's Python" in failures(profile)["Excel can start a Python at that path"]

@@ -11,6 +11,7 @@ from support import named, saved, srel
 from srel_xl.addin import AddinError, stock_vba, vba
 from srel_xl.addin.excel_files import modules_in
 from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.xlsx.package import Package
 
 RESERVED = """and any as boolean byte call case const currency date debug decimal declare dim do double each else empty
     end enum eqv erase event exit false fix for function get global goto if imp in input int integer is len let like
@@ -69,7 +70,7 @@ def test_names_and_lengths_are_within_excel_s_limits():
         assert len(",".join(names)) < 254
         for text in (function.summary, *(argument.help for argument in function.arguments)):
             assert 0 < len(vba.plain_ascii(text)) <= 255
-    for source in vba.modules().values():
+    for source in vba.addin_modules().values():
         assert source.isascii()
         assert max(map(len, source.splitlines())) < 1024
         assert not re.search(r"(?:.* _\n){25}", source)
@@ -133,3 +134,29 @@ def test_the_self_test_passes_only_by_computing(tmp_path):
     assert srel("recalc", path, "-o", result).exit_code == 0
     assert named(saved(result.read_bytes()), "Verdict") == "PASS"
     assert srel("eval", "=Verdict", "--data", result).output.strip() == "PASS"
+
+
+@pytest.mark.parametrize(
+    ("equation", "legible"),
+    [
+        ("ln(1 + λ₀θt)/θ", "ln(1 + lambda0*theta*t)/theta"),
+        ("Σ aⱼ(pⱼt)^kⱼ", "sum a_j*(p_j*t)^k_j"),
+        ("Σₙ(1 − p₁d^n)", "sum_n(1 - p1*d^n)"),
+    ],
+)
+def test_the_wizard_s_equations_are_legible(equation, legible):
+    assert vba.plain_ascii(equation) == legible
+
+
+def test_the_files_name_this_project_as_their_author(built):
+    properties = Package(built.read_bytes()).tree("docProps/core.xml")
+    assert {author.text for author in properties.iter("{*}creator", "{*}lastModifiedBy")} == {"srel-xl"}
+
+
+def test_frozen_files_hold_no_macros(tmp_path):
+    paths = [tmp_path / f"{name}.xlsm" for name in ("live", "new", "recalculated")]
+    srel("new", "fault_counting", "-o", paths[0])
+    srel("new", "fault_counting", "-o", paths[1], "--values")
+    srel("recalc", paths[0], "-o", paths[2], "--values")
+    assert [VBA_Parser(str(path)).detect_vba_macros() for path in paths] == [True, False, False]
+    assert all(b"macroEnabled" in Package(path.read_bytes()).read("[Content_Types].xml") for path in paths)

@@ -34,22 +34,32 @@ Public Function Trimmed(ByVal area As Object) As Object
     Set Trimmed = area.Resize(height, breadth)
 End Function
 
+' The wizard computes a call at each keystroke. Its sign also shows at other times, such as while a CSV file opens,
+' but then hardly in the active cell.
+Public Function IsInWizard() As Boolean
+    On Error GoTo unknown
+    If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
+    IsInWizard = Not Application.Intersect(Application.Caller, Application.ActiveCell) Is Nothing
+unknown:
+End Function
+
 Public Function Compute(ByVal functionName As String, ByVal arguments As Variant) As Variant
     ' A sheet has many calls. After a failure to start, do not wait for Python again in each of them.
     If failure <> "" And Abs(Timer - failedAt) < 10 Then
-        Compute = Array(CVErr(2015), failure)
+        Compute = Shown(failure)
         Exit Function
     End If
-    Dim python As Object
+    Dim python As Object, cause As String
     On Error GoTo notStarted
     Set python = XLPy()
     On Error GoTo notComputed
     Compute = WithErrors(python.CallUDF("srel_udfs.excel", functionName, arguments))
     Exit Function
 notComputed:
-    Compute = Array(CVErr(2015), "srel-xl could not compute " & functionName & ": run srel addin doctor")
+    Compute = Shown(Reason("srel-xl could not compute " & functionName, Err.Description))
     Exit Function
 notStarted:
+    cause = Err.Description
     Resume relay
 relay:
     ' A workbook made with another version of xlwings lacks its library, but the add-in has its own.
@@ -58,9 +68,40 @@ relay:
     Compute = Application.Run("srel.xlam!SrelRelay", functionName, arguments)
     Exit Function
 notRelayed:
-    failure = "srel-xl could not start Python: run srel addin doctor"
+    failure = Reason("srel-xl could not start Python", cause)
     failedAt = Timer
-    Compute = Array(CVErr(2015), failure)
+    Compute = Shown(failure)
+End Function
+
+' A choice from the ribbon. One selected cell stands for the table around it.
+Public Function Perform(ByVal choice As String) As Variant
+    Dim area As Object, chosen As Variant, python As Object
+    If choice = "analyse" And TypeName(Application.Selection) = "Range" Then
+        Set area = Application.Selection
+        If area.Areas.Count > 1 Then
+            Perform = Array("message", "The selection has several parts: select one block of cells.")
+            Exit Function
+        End If
+        If area.Rows.Count = 1 And area.Columns.Count = 1 Then Set area = area.CurrentRegion
+        chosen = Trimmed(area).Value
+    End If
+    Set python = XLPy()
+    Perform = python.CallUDF("srel_udfs.menu", "perform", Array(choice, Application.DefaultFilePath, chosen))
+End Function
+
+' On one line, and short enough for an array. A traceback has its point at the end.
+Public Function Reason(ByVal what As String, ByVal cause As String) As String
+    cause = Trim(Replace(Replace(cause, vbCr, ""), vbLf, " "))
+    If Len(cause) > 165 Then cause = Left(cause, 60) & " ... " & Right(cause, 100)
+    Reason = what & " (" & cause & "): run srel addin doctor"
+End Function
+
+' A single cell has no room for a reason beside an error, so it gets the reason alone.
+Private Function Shown(ByVal message As String) As Variant
+    Shown = message
+    On Error GoTo noRange
+    If Application.Caller.Columns.Count > 1 Then Shown = Array(CVErr(2015), message)
+noRange:
 End Function
 
 ' Python sends an error as its text. A result is one value, a row, or a table.
@@ -96,20 +137,37 @@ Private Function AsCell(ByVal item As Variant) As Variant
 End Function
 
 ' The user's own settings alone name the interpreter. No workbook, sheet or folder has a say.
+' The last line with the key counts, as in srel_xl/addin/settings.py.
 Private Function Interpreter() As String
-    Dim channel As Integer, key As String, setting As String
+    Dim entry As Variant, comma As Long, key As String
+    For Each entry In Split(SettingsText(Environ("USERPROFILE") & "\.srel\srel.conf"), vbLf)
+        entry = Replace(Replace(entry, """", ""), Chr(239) & Chr(187) & Chr(191), "")
+        comma = InStr(entry, ",")
+        If comma > 0 Then
+            key = UCase(Trim(Left(entry, comma - 1)))
+            If key = "INTERPRETER_WIN" Then Interpreter = Trim(Mid(entry, comma + 1))
+        End If
+    Next entry
+End Function
+
+Private Function SettingsText(ByVal file As String) As String
+    Dim channel As Integer, entry As String
     channel = FreeFile
-    Open Environ("USERPROFILE") & "\.srel\srel.conf" For Input As #channel
+    On Error GoTo unreadable
+    Open file For Input As #channel
     Do While Not EOF(channel)
-        Input #channel, key, setting
-        If key = "INTERPRETER_WIN" Then Interpreter = setting
+        Line Input #channel, entry
+        SettingsText = SettingsText & entry & vbLf
     Loop
     Close #channel
+    Exit Function
+unreadable:
+    Err.Raise 1000, , file & ": " & Err.Description
 End Function
 
 ' No shell reads this line. -E and -P keep Python from importing anything from the workbook's folder.
 Public Function CommandFor(ByVal python As String) As String
-    If Mid(python, 2, 2) <> ":\" And Left(python, 2) <> "\\" Then Err.Raise 1000, , "No full path to Python"
+    If Mid(python, 2, 2) <> ":\" And Left(python, 2) <> "\\" Then Err.Raise 1000, , "srel.conf has no full path to Python"
     CommandFor = """" & python & """ -E -P -m srel_udfs.server $(CLSID)"
 End Function
 
@@ -130,5 +188,5 @@ Private Sub XLPyLoadDLL()
         loaded = LoadLibrary(folder & "\" & XLPyDLLName) <> 0
         If loaded Then Exit Sub
     Next attempt
-    Err.Raise 1000, , "Could not load " & XLPyDLLName
+    Err.Raise 1000, , XLPyDLLName & " is missing or damaged"
 End Sub

@@ -6,6 +6,7 @@ import math
 import os
 import re
 import zipfile
+from importlib import resources
 from pathlib import Path
 
 import openpyxl
@@ -143,3 +144,13 @@ def chart_points(package, title):
         )
         for series in root.iter("{*}ser")
     }
+
+
+def shared_table(name):
+    """A data set of `pysrat`, or one that may not be copied here."""
+    path = resources.files("pysrat") / f"datasets/dmetrics/{name}.csv"
+    path = path if name.startswith("dmetrics") else ROOT.parent / "shared" / "reference" / "data" / f"{name}.csv"
+    if not path.is_file():
+        pytest.skip(f"{name} is not in this repository")
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

@@ -2,7 +2,7 @@
 with the package."""
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 
 def _loglogistic(t, a, p, k):
@@ -40,6 +40,14 @@ def _sum_of(term, size):
     return lambda t, *values: sum(np.array(term(t, *values[i : i + size])) for i in range(0, len(values), size))
 
 
+def _cut_at_zero(law):
+    return lambda t, a, *own: (a - a * law.sf(t, *own) / law.sf(0, *own), a * law.pdf(t, *own) / law.sf(0, *own))
+
+
+def _in_log_time(law):
+    return lambda t, a, *own: (a * law.cdf(np.log(t), *own), a * law.pdf(np.log(t), *own) / t)
+
+
 # Each gives the mean and the intensity.
 CURVES = {
     "go": _go,
@@ -57,6 +65,13 @@ CURVES = {
     "hyperexponential": _sum_of(_go, 2),
     "duane": lambda t, scale, beta: (scale * t**beta, scale * beta * t ** (beta - 1)),
     "wagner": _wagner,
+    "gompertz": _cut_at_zero(stats.gumbel_r),
+    "truncated_gumbel": _cut_at_zero(stats.gumbel_l),
+    "truncated_normal": _cut_at_zero(stats.norm),
+    "lognormal": _in_log_time(stats.norm),
+    "frechet": _in_log_time(stats.gumbel_r),
+    "pareto": lambda t, a, k, s: (-a * np.expm1(-k * np.log1p(t / s)), a * k / s * np.exp(-(k + 1) * np.log1p(t / s))),
+    "constant": lambda t, rate: (rate * t, rate + 0 * t),
 }
 GAP_MEANS = {
     "jm": lambda t, total, phi: _go(t, total, phi)[0],

@@ -8,7 +8,7 @@ from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
-from srel_xl.core.growth.models import MODELS, model_named
+from srel_xl.core.growth.models import COMPARED_BY_DEFAULT, MODELS, model_named
 
 Fitter: TypeAlias = Callable[[str, FailureData], Fit]
 """`fit`, or a caller's own cache of it."""
@@ -31,10 +31,13 @@ def model_table() -> Table:
     return Table(("model", "title", "parameters", "failures", "intensity", "data"), tuple(rows))
 
 
-def ranked(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = fit) -> tuple[list[Fit], dict[str, str]]:
+def ranked(
+    data: FailureData, models: Iterable[str] = COMPARED_BY_DEFAULT, fitter: Fitter = fit
+) -> tuple[list[Fit], dict[str, str]]:
     """The fits by rising AIC, and the reason for each model that has none."""
     fits, reasons, data = [], {}, require_data(data)
     models = models.replace(",", " ").split() if isinstance(models, str) else models
+    models = [each for name in models for each in (MODELS if name == "all" else [name])]
     for model in dict.fromkeys(model_named(name).id for name in models):
         try:
             fits.append(fitter(model, data))
@@ -44,7 +47,7 @@ def ranked(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = f
     return sorted(fits, key=lambda result: round(result.aic or 0, 7)), reasons
 
 
-def compare(data: FailureData, models: Iterable[str] = MODELS, fitter: Fitter = fit) -> Table:
+def compare(data: FailureData, models: Iterable[str] = COMPARED_BY_DEFAULT, fitter: Fitter = fit) -> Table:
     """A row for each model, best first by AIC. Those without an estimate come last, with the reason."""
     fits, reasons = ranked(data, models, fitter)
     rows: list[tuple[Entry, ...]] = []

@@ -5,6 +5,7 @@ simulated from the fit, each set fitted again in the same way.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
+from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 
@@ -52,23 +54,42 @@ def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Go
                 else _chi_square(result, sample, cuts)
             )
 
-        observed, simulated = misfit(fitted, data), []
-        for _ in range(3 * replicates):
-            sample = _simulated(fitted, data, rng)
-            try:
-                simulated.append(misfit(fit(fitted.model, sample), sample))
-            except NoEstimate:
-                continue  # the real data have an estimate, so only such sets compare with them
-            if len(simulated) == replicates:
-                break
-    if len(simulated) < 19:
-        raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")
-    p = (1 + sum(value >= observed * (1 - 1e-9) for value in simulated)) / (1 + len(simulated))
+        def replicate() -> float:
+            most = data.failures if fitted.definition.needs_times else _MOST_SIMULATED
+            sample = simulated_record(fitted.curve, data, rng, most)
+            return misfit(fit(fitted.model, sample), sample)
+
+        observed = misfit(fitted, data)
+        p, drawn = simulated_p(observed, replicate, replicates)
     if cuts is None:
         if p <= _REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
             _require_few_ties(data)
-        return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, len(simulated))
-    return Goodness("chi-square", observed, p, len(simulated))
+        return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, drawn)
+    return Goodness("chi-square", observed, p, drawn)
+
+
+def simulated_p(observed: float, replicate: Callable[[], float], replicates: int) -> tuple[float, int]:
+    """Also the number of replicates that were drawn.
+
+    It stops once enough have passed the observed value to show that p is large (Besag and Clifford 1991), or once
+    the first ones all fall so far short that p is surely small.
+    """
+    simulated: list[float] = []
+    passed = 0
+    for _ in range(3 * replicates):
+        try:
+            simulated.append(replicate())
+        except NoEstimate:
+            continue  # the real data have an estimate, so only such sets compare with them
+        passed += simulated[-1] >= observed * (1 - 1e-9)
+        is_clear = passed >= max(replicates // 10, 10) or (
+            len(simulated) >= replicates // 2 and observed > 2 * max(simulated)
+        )
+        if len(simulated) == replicates or (is_clear and len(simulated) >= 19):
+            break
+    if len(simulated) < 19:
+        raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")
+    return (1 + passed) / (1 + len(simulated)), len(simulated)
 
 
 def is_rejected(fitted: Fit, data: FailureData) -> bool:
@@ -118,12 +139,12 @@ def _distance(result: Fit, data: FailureData) -> float:
     return distance_from_uniform(exposure[: data.failures - (data.tail == 0)] / exposure[-1])
 
 
-def _simulated(fitted: Fit, data: FailureData, rng: np.random.Generator) -> FailureData:
+def simulated_record(curve: Curve, data: FailureData, rng: np.random.Generator, most_times: int) -> FailureData:
+    """One like `data`, with as many failures, but no more than `most_times` if they have exact times."""
     if data.counts is None:
-        size = data.failures if fitted.definition.needs_times else min(data.failures, _MOST_SIMULATED)
-        return fitted.curve.simulate(rng, size, data.end, ends_at_a_failure=data.tail == 0)
+        return curve.simulate(rng, min(data.failures, most_times), data.end, ends_at_a_failure=data.tail == 0)
     edges = np.concatenate(([0], data.times, [data.end]))
-    expected = fitted.curve.increase(edges[:-1], edges[1:])
+    expected = curve.increase(edges[:-1], edges[1:])
     counts = floats(rng.multinomial(data.failures, expected / expected.sum()))
     rows = len(data.times) + (data.tail > 0)
     return FailureData(edges[1 : rows + 1], counts[:rows], data.end)

@@ -77,7 +77,10 @@ class Surface:
     def __init__(self, fit: Fit, data: FailureData) -> None:
         model = fit.definition
         if not model.has_bounds:
-            raise NotDefined(f"the likelihood of {model.id} is too rugged for bounds: use a simpler model")
+            raise NotDefined(
+                f"the likelihood of {model.id} has several peaks or an endless ridge, and so no bounds: use a "
+                "simpler model"
+            )
         self.fit, self._data = fit, data
         estimates = zip(model.parameters, fit.params.values(), strict=True)
         self.coordinates = [_Coordinate(parameter, value, data.failures) for parameter, value in estimates]

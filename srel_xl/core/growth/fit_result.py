@@ -64,14 +64,18 @@ class Fit:
 
     @property
     def aic(self) -> float | None:
-        return None if self.loglik is None else 2 * len(self.params) - 2 * self.loglik
+        return (
+            None
+            if self.loglik is None
+            else 2 * self.definition.count_estimated(self.params, self.extras) - 2 * self.loglik
+        )
 
     @property
     def bic(self) -> float | None:
         """With the number of failures as the size of the sample."""
         if self.loglik is None or not self.failures:
             return None
-        return len(self.params) * math.log(self.failures) - 2 * self.loglik
+        return self.definition.count_estimated(self.params, self.extras) * math.log(self.failures) - 2 * self.loglik
 
     @property
     def total(self) -> float | None:

@@ -6,7 +6,7 @@ A model's docstring is its entry in the manual: the equation, what it assumes, w
 import enum
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -27,6 +27,7 @@ class IntensityShape(enum.StrEnum):
     FALLING = "falling"
     RISING_THEN_FALLING = "rising then falling"
     REPEATED = "repeated"
+    CONSTANT = "constant"
 
 
 class Parameter(NamedTuple):
@@ -93,6 +94,10 @@ class Model(ABC):
     @abstractmethod
     def estimate(self, data: FailureData, method: Method, **options: Any) -> Estimate:
         """The best parameters, found without a starting value. Raises `NoEstimate` where there are none."""
+
+    def count_estimated(self, values: Sized, extras: Mapping[str, float]) -> int:
+        """The parameters that AIC and BIC charge for."""
+        return len(values)
 
     def names(self, count: int) -> list[str]:
         """The names of `count` parameter values."""

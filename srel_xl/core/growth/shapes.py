@@ -29,6 +29,11 @@ def log_expm1(z: Values) -> Floats:
     return z + log1mexp(z)
 
 
+def log_saturation(log_w: Values) -> Floats:
+    """ln(1 − e^(−w)), even where w underflows."""
+    return np.where(np.less(log_w, -40), log_w, log1mexp(np.exp(log_w)))
+
+
 def power_law_rate(z: Values, k: Values) -> Floats:
     """ln(rate), where rate^k = e^(kz) − 1: z places a curve's bend whatever k is, and z = 0 is the power law."""
     return log_expm1(k * z) / k
@@ -45,7 +50,7 @@ def _log_power(log_base: Floats, exponent: Values) -> Floats:
     return product if np.all(exponent) else np.where(np.equal(exponent, 0), 0, product)
 
 
-def _log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
+def log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
     # fmax takes the NaN of −∞ − (−∞) for 0.
     return log_larger + log1mexp(np.fmax(log_larger - log_smaller, 0))
 
@@ -81,10 +86,10 @@ class Shape(ABC):
     def _log_mass(self, at_both_ends: Callable[[Callable[[Floats], Floats]], tuple[Floats, Floats]]) -> Floats:
         """From whichever tail is the smaller."""
         earlier, later = at_both_ends(self.log_cdf)
-        from_below = _log_difference(later, earlier)
+        from_below = log_difference(later, earlier)
         if not (self.bounded and (late := earlier > -0.01).any()):
             return from_below
-        return np.where(late, _log_difference(*at_both_ends(self.log_sf)), from_below)
+        return np.where(late, log_difference(*at_both_ends(self.log_sf)), from_below)
 
 
 @dataclass(frozen=True)
@@ -114,8 +119,7 @@ class Weibull(Shape):
     k: Values
 
     def log_cdf(self, t: Floats) -> Floats:
-        log_w = self.k * (self.log_rate + np.log(t))
-        return np.where(log_w < -40, log_w, log1mexp(np.exp(log_w)))
+        return log_saturation(self.k * (self.log_rate + np.log(t)))
 
     def log_sf(self, t: Floats) -> Floats:
         return floats(-np.exp(self.k * (self.log_rate + np.log(t))))
@@ -235,6 +239,23 @@ class Logarithmic(Shape):
 
     def mode(self) -> float:
         return 0.0 if self.rate >= 0 else math.inf
+
+
+@dataclass(frozen=True)
+class Pareto(Shape):
+    """F = 1 − (1 + rate·t)^(−k)"""
+
+    rate: Values
+    k: Values
+
+    def log_sf(self, t: Floats) -> Floats:
+        return floats(-self.k * np.log1p(self.rate * t))
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return log1mexp(-self.log_sf(t))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(np.log(self.k * self.rate) - (self.k + 1) * np.log1p(self.rate * t))
 
 
 @dataclass(frozen=True)

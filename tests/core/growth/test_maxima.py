@@ -6,9 +6,10 @@ import pytest
 from musa_data import musa_sets, time_sets
 from peers import prepare_surpyval
 from scipy.optimize import curve_fit
-from support import NTDS, reference_rows
+from support import NTDS, cells, reference_rows, refusal
 
 from srel_xl import MODELS, FailureData, NoEstimate, fit, from_parameters
+from srel_xl.core.growth.models import COMPARED_BY_DEFAULT
 
 
 @pytest.mark.parametrize("row", reference_rows("musa_maxima.csv"), ids=lambda row: f"{row['data']}-{row['model']}")
@@ -23,7 +24,7 @@ def test_the_maxima_on_musa_s_data(row):
 
 
 def _cases():
-    for model in MODELS.keys() - {"piecewise_loglogistic"}:
+    for model in set(COMPARED_BY_DEFAULT) - {"piecewise_loglogistic"}:
         second = "sys3" if model in ("hyperexponential", "wagner", "moranda") or model.startswith("lv") else "sys6"
         counted = {"hyperexponential": "sys27g", "generalized_gamma": "sys6g"}.get(model, "sys4g")
         yield from ((model, "ntds", "ml"), (model, second, "ml"))
@@ -133,3 +134,37 @@ def test_wagner_s_sum_is_within_its_stated_error(p1, d):
     model = from_parameters("wagner", [p1, d])
     for time, mean, intensity in zip(times, *brute_force.CURVES["wagner"](times, p1, d), strict=True):
         assert (model.mean(time), model.intensity(time)) == pytest.approx((mean, intensity), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("row", reference_rows("families.csv"), ids=lambda row: f"{row['data']}-{row['model']}")
+def test_the_maxima_of_pysrat_s_other_families(row):
+    data = NTDS if row["data"] == "ntds" else musa_sets()[row["data"]]
+    if row["finite_maximum"] == "False" and row["best_limit"] != "go":
+        with pytest.raises(NoEstimate):
+            fit(row["model"], data)
+        return
+    result = fit(row["family"], data)
+    assert result.loglik == pytest.approx(float(row["loglik_sup"]), abs=1e-6)
+    if not row["a"]:
+        assert result.total == pytest.approx(fit("go", data).total, rel=1e-6)
+    elif float(row["a"]) < 1000:
+        assert list(result.params.values()) == pytest.approx([float(row[name]) for name in ("a", "p1", "p2")], rel=1e-3)
+        assert brute_force.loglik(row["model"], data, list(result.params.values())) == pytest.approx(result.loglik)
+
+
+@pytest.mark.parametrize("row", reference_rows("trend_curves.csv"), ids=lambda row: f"{row['data']}-{row['curve']}")
+def test_the_untruncated_curves(row):
+    found = dict(cells("TREND_CURVE_FIT", row["curve"], musa_sets()[row["data"]].counts, "counts"))
+    assert [found[name] for name in ("K", "c", "b", "sse")] == pytest.approx(
+        [float(row[n]) for n in ("K", "c", "b", "sse")], rel=1e-5
+    )
+    assert ("note" in found, "remaining" in found) == (is_low := found["K"] < int(row["failures"]), not is_low)
+
+
+@pytest.mark.parametrize("curve", ["gompertz", "logistic"])
+def test_an_untruncated_curve_refuses_endless_growth(curve):
+    assert "not thinning out" in refusal("TREND_CURVE_FIT", curve, [1, 1, 2, 4, 8, 16, 32, 66, 140], "counts")
+
+
+def test_the_comparison_keeps_its_released_rows_unless_asked_for_all():
+    assert [len(cells("SRGM_COMPARE", NTDS.times, None, None, models)) for models in (None, "all")] == [21, 28]

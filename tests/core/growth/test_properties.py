@@ -34,6 +34,13 @@ TRUTH = {
     "moranda": [40, 0.999],
     "lv": [3, 0.1, 0.0002],
     "lv_quadratic": [3, 0.2, 1e-7],
+    "gompertz": [4000, 300, 150],
+    "truncated_gumbel": [4000, 500, 200],
+    "truncated_normal": [4000, 400, 250],
+    "lognormal": [4000, 5.5, 0.8],
+    "frechet": [4000, 5, 0.7],
+    "pareto": [20000, 1.5, 100],
+    "constant": [4],
 }
 every_model = pytest.mark.parametrize("model", MODELS)
 both_methods = pytest.mark.parametrize("method", ["ml", "ls"])
@@ -82,7 +89,7 @@ def test_the_intensity_integrates_to_the_mean(model):
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_the_unit_of_time_changes_no_prediction(model, method, unit):
     plain, scaled = on_ntds(model, method), fit(model, FailureData.from_times(NTDS.times * unit), method)
-    target = plain.intensity() / 2
+    target = plain.intensity() * (2 if model == "constant" else 0.5)
     predictions = [
         (f.mean(400 * u), f.intensity() * u, f.reliability(5 * u), f.time_to(target / u) / u, f.sse)
         for f, u in ((plain, 1), (scaled, unit))
@@ -123,7 +130,7 @@ def test_least_squares_never_has_the_larger_sum_of_squares(model):
     assert on_ntds(model, "ls").sse <= on_ntds(model).sse + 1e-9
 
 
-@every_model
+@pytest.mark.parametrize("model", [model for model in MODELS if model != "constant"])  # whose rate never falls
 def test_the_questions_about_the_future_agree_with_the_curve(model):
     result = on_ntds(model)
     target = result.intensity() / 3
@@ -150,7 +157,7 @@ def test_the_questions_about_the_future_agree_with_the_curve(model):
 @every_model
 def test_too_few_failures_get_a_reason(model):
     with pytest.raises(NoEstimate, match="too few failures"):
-        fit(model, FailureData.from_times([1, 2], 100))
+        fit(model, FailureData.from_times([1, 2][: len(MODELS[model].parameters)], 100))
 
 
 @pytest.mark.parametrize("model", [model.id for model in MODELS.values() if model.needs_times])

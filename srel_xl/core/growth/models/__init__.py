@@ -4,24 +4,32 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from srel_xl.core.errors import DataError
-from srel_xl.core.growth.model import Model
+from srel_xl.core.growth.change_point import WithChange
+from srel_xl.core.growth.model import Model, ShapeModel
+from srel_xl.core.growth.models.constant import Constant
 from srel_xl.core.growth.models.delayed_s import DelayedS
 from srel_xl.core.growth.models.duane import Duane
+from srel_xl.core.growth.models.frechet import FrechetModel
 from srel_xl.core.growth.models.gamma import GammaModel
 from srel_xl.core.growth.models.generalized_gamma import GeneralizedGamma
 from srel_xl.core.growth.models.go import GoelOkumoto
+from srel_xl.core.growth.models.gompertz import GompertzModel
 from srel_xl.core.growth.models.hyperexponential import Hyperexponential
 from srel_xl.core.growth.models.inflection_s import InflectionS
 from srel_xl.core.growth.models.jm import JelinskiMoranda
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
+from srel_xl.core.growth.models.lognormal import LogNormalModel
 from srel_xl.core.growth.models.lv import LittlewoodVerrall, LittlewoodVerrallQuadratic
 from srel_xl.core.growth.models.moranda import Moranda
 from srel_xl.core.growth.models.multi_loglogistic import MultiLogLogistic
 from srel_xl.core.growth.models.musa_basic import MusaBasic
 from srel_xl.core.growth.models.musa_okumoto import MusaOkumoto
+from srel_xl.core.growth.models.pareto import ParetoModel
 from srel_xl.core.growth.models.piecewise_loglogistic import PiecewiseLogLogistic
 from srel_xl.core.growth.models.rayleigh import Rayleigh
 from srel_xl.core.growth.models.schneidewind import Schneidewind
+from srel_xl.core.growth.models.truncated_gumbel import TruncatedGumbelModel
+from srel_xl.core.growth.models.truncated_normal import TruncatedNormalModel
 from srel_xl.core.growth.models.wagner import Wagner
 from srel_xl.core.growth.models.weibull import WeibullModel
 
@@ -46,14 +54,37 @@ _ALL: tuple[Model, ...] = (
     Moranda(),
     LittlewoodVerrall(),
     LittlewoodVerrallQuadratic(),
+    GompertzModel(),
+    TruncatedGumbelModel(),
+    TruncatedNormalModel(),
+    LogNormalModel(),
+    FrechetModel(),
+    ParetoModel(),
+    Constant(),
 )
 MODELS: Mapping[str, Model] = MappingProxyType({model.id: model for model in _ALL})
+COMPARED_BY_DEFAULT = tuple(MODELS)[:20]
+"""It never grows, as a further row would push the last one out of a saved workbook's block."""
+_PYSRAT_NAMES = {
+    "tlogis": "inflection_s",
+    "txvmax": "gompertz",
+    "txvmin": "truncated_gumbel",
+    "tnorm": "truncated_normal",
+    "lnorm": "lognormal",
+    "lxvmax": "frechet",
+}
+_WITH_CHANGE = (WithChange(model) for model in _ALL if isinstance(model, ShapeModel))
+_BY_NAME = {
+    **MODELS,
+    **{alias: MODELS[name] for alias, name in _PYSRAT_NAMES.items()},
+    **{model.id: model for model in _WITH_CHANGE},
+}
 
 
 def model_named(name: str) -> Model:
     if not isinstance(name, str):
         raise DataError(f'the model is a {type(name).__name__}: give its id, such as "go"')
     try:
-        return MODELS[name.strip().lower()]
+        return _BY_NAME[name.strip().lower()]
     except KeyError:
         raise DataError(f'there is no model "{name[:30]}": SRGM_MODELS lists the ids, such as "go"') from None

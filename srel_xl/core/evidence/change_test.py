@@ -1,0 +1,43 @@
+"""Did the rate change at all? The likelihood ratio has no chi-square law where τ is estimated, so it is simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import NoEstimate
+from srel_xl.core.evidence.goodness import Goodness, simulated_p, simulated_record
+from srel_xl.core.growth.change_point import WithChange
+from srel_xl.core.growth.criteria import Likelihood
+from srel_xl.core.growth.curves import ScaledCurve
+
+# The best of many candidates grows only as the log of the log of their number, so smaller records serve.
+_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 150, 60, 99, 1993
+
+
+def no_change_test(model: WithChange, data: FailureData, at: float | None, min_failures: int) -> Goodness:
+    """A limiting curve counts as a fit here, so there is a p-value even where a model has no estimate."""
+    base = model.base
+
+    def without_change(record: FailureData) -> tuple[float, np.ndarray]:
+        sample = Likelihood.of_data(record)
+        axes = base.axes(sample)
+        point = base.peaks(sample, axes)[0].point if axes else np.empty(0)
+        return float(np.ravel(sample.profile(base.shape_at(*point)))[0]), point
+
+    def statistic(record: FailureData) -> float:
+        changes = model.search(record, at and at / data.end * record.end, min_failures)
+        return max(2 * record.failures * (changes.best()[1].value - changes.offset - without_change(record)[0]), 0)
+
+    rng = np.random.default_rng(_SEED)
+    with np.errstate(all="ignore"):
+        observed, curve = statistic(data), ScaledCurve(1.0, base.shape_at(*without_change(data)[1]))
+        if not curve.mean(np.ones(1))[0] > 0:
+            raise NoEstimate("the model is too far from these data to simulate them: use a simpler one")
+        like = replace(data, times=data.times / data.end, end=1.0)
+        if like.counts is not None and at is None and len(like.times) > _MOST_PERIODS:
+            ends = np.linspace(0, len(like.times), _MOST_PERIODS + 1).astype(int)[1:] - 1
+            like = FailureData(like.times[ends], np.diff(like.cumulative[ends], prepend=0), 1.0)
+        most = max(_MOST_FAILURES, 10 * min_failures) if at is None else 2000
+        p, drawn = simulated_p(observed, lambda: statistic(simulated_record(curve, like, rng, most)), _REPLICATES)
+    return Goodness("likelihood ratio", observed, p, drawn)

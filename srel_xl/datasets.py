@@ -48,9 +48,19 @@ MUSA_14C_GAPS = (
     1563300, 513000, 177660, 2469000, 1678260, 170760,
 )  # fmt: skip
 
+# Faults, test cases run and coverage gained on each day of a test: dmetrics1, from Hiroyuki Okamura's pysrat (MIT).
+DAILY_FAULTS = (3, 16, 9, 3, 2, 0, 2, 1, 1, 2, 9, 3, 2, 1, 2, 7, 3, 0, 0, 0)
+DAILY_TESTS = (5, 175, 186, 67, 14, 54, 28, 15, 23, 17, 74, 43, 20, 12, 18, 19, 9, 9, 32, 8)
+DAILY_COVERAGE = (
+    1.8, 40.9, 6.6, 13.2, 1.3, 5.5, 2.1, 1.8, 2.4, 2.6,
+    5.1, 1.1, 0.2, 1.3, 1.8, 1.8, 0.0, 0.3, 1.4, 0.0,
+)  # fmt: skip
+
 # The names that the functions' examples use, each for one column of cells.
 SAMPLE_RANGES: dict[str, tuple[float, ...]] = {
     "NTDS_GAPS": NTDS_GAPS,
     "NTDS_TIMES": tuple(itertools.accumulate(NTDS_GAPS)),
     "WEEKLY": (12, 9, 10, 6, 7, 3, 4, 2, 1, 2),  # made up
+    "DAILY_FAULTS": DAILY_FAULTS,
+    "DAILY_TESTS": DAILY_TESTS,
 }

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -53,6 +54,11 @@ def _chance(_context: click.Context, _parameter: click.Parameter, text: str | No
     "--gate", is_flag=True, help="Exit with 3 unless the objective is kept from now, or from --ship, with --chance."
 )
 @click.option("--chance", callback=_chance, help="The chance that --gate asks for. The default is 80%.")
+@click.option("--effort", metavar="COLUMN", help="Measure time in this column's effort, such as test hours.")
+@click.option("--covariates", is_flag=True, help="Rank models of the counts against the other columns of numbers.")
+@click.option(
+    "--covariate", "named", multiple=True, metavar="COLUMN", help="Use this covariate alone. It can be repeated."
+)
 @click.option("--sheet", help="The sheet of a workbook to read.")
 @click.option(
     "--kind",
@@ -87,6 +93,9 @@ def analyze(
     by: str | None,
     gate: bool,
     chance: float | None,
+    effort: str | None,
+    covariates: bool,
+    named: Sequence[str],
     where: Sequence[str],
     values: bool,
     **layout: Any,
@@ -99,6 +108,8 @@ def analyze(
         raise click.BadParameter("give COLUMN=VALUE or COLUMN!=VALUE", param_hint="--where")
     if as_json and markdown:
         raise click.UsageError("give one of --json and --markdown")
+    if sum(map(bool, (effort, covariates or named, by))) > 1:
+        raise click.UsageError("give one of --effort, --covariates and --by")
     if chance and not gate:
         raise click.UsageError("--chance goes with --gate")
     if not (output or html or as_json or markdown or gate):
@@ -110,16 +121,24 @@ def analyze(
         raise click.UsageError("FILE, -o and --html must be three different files")
     from srel_xl.formulas.fit_range import cached_fit
     from srel_xl.importing.failures import Choices, read_failure_file
+    from srel_xl.reading.beside_counts import with_a_hint, with_covariates, with_effort
     from srel_xl.reading.quantities import Wishes
+    from srel_xl.report.covariates import CovariateStudy
     from srel_xl.report.study import study_of
 
     choices = Choices.of_options(where=where, **layout)
     imported, wishes = read_failure_file(file, choices), Wishes(horizon, target, ship, goal, by)
+    periods = None
+    if covariates or named:
+        imported, periods = with_covariates(imported, named)
+    else:
+        imported = with_effort(imported, effort) if effort else with_a_hint(imported)
     try:
         asked = wishes.on_the_scale_of(imported.data, "--", choices.day_first)
     except SrelError as problem:
         raise click.UsageError(str(problem)) from None
     study = study_of(imported, asked, file.name, (chance or _USUAL_CHANCE) if gate else None, cached_fit)
+    study = replace(study, covariates=CovariateStudy(periods) if periods else None)
     _print(study, as_json, markdown)
     if html:
         from srel_xl.report.page import as_html
@@ -127,9 +146,10 @@ def analyze(
         write_file(html, as_html(study, cached_fit).encode("utf-8", "replace"))
         click.echo(f"Wrote {html}", err=as_json or markdown)
     if output:
-        from srel_xl.templates import for_data
+        from srel_xl.templates import for_covariates, for_data
 
-        write_workbook(output, for_data(imported, file.name, choices, wishes), values)
+        workbook = for_covariates(periods, file.name) if periods else for_data(imported, file.name, choices, wishes)
+        write_workbook(output, workbook, values)
         click.echo(f"Wrote {output}", err=as_json or markdown)
     if not study.passes:
         raise SystemExit(_GATE_FAILS)
@@ -155,8 +175,7 @@ def _print(study: "Study", as_json: bool, markdown: bool) -> None:
         click.secho(question, bold=True)
         say(answer)
     click.echo()
-    if study.groups:
-        table = study.group_table
+    if table := (study.group_table if study.groups else study.covariates and study.covariates.table):
         click.echo(table_text([table.header, *table.rows]) + "\n")
     if study.gate is not None:
         say(study.gate_sentence, "")

@@ -29,7 +29,7 @@ class Record(NamedTuple):
     end: float | None = None
     is_dated: bool = False
     rows: Sequence[int] = ()
-    """With a row for each failure, the place of each in the sheet."""
+    """The place in the sheet of each failure or period, if each has a row."""
 
 
 def in_order(table: Table, column: int | None) -> tuple[Table, list[str]]:

@@ -64,7 +64,8 @@ def read_counts(table: Table, column: int, kind: str, choices: Choices) -> Recor
         )
     if start is None and choices.start is None:
         _require_a_start(table, ends)
-    return Record(kind, ends[baseline:], counts[baseline:], columns, notes, unit, start, is_dated=is_dated)
+    rows = table.rows[baseline:]
+    return Record(kind, ends[baseline:], counts[baseline:], columns, notes, unit, start, None, is_dated, rows)
 
 
 def _column_of_periods(table: Table, column: int, is_settled: bool) -> int | None:

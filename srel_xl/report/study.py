@@ -14,6 +14,7 @@ from srel_xl.core.evidence.comparison import Fitter
 from srel_xl.reading.grouping import groups_of
 from srel_xl.reading.quantities import Asked
 from srel_xl.reading.reader import Imported
+from srel_xl.report.covariates import CovariateStudy
 from srel_xl.report.summary import as_data
 
 
@@ -25,6 +26,7 @@ class Study:
     groups: Mapping[str, Analysis] = field(default_factory=dict)
     gate: float | None = None
     """The chance of keeping the objective that the gate asks for."""
+    covariates: CovariateStudy | None = None
 
     @property
     def headline(self) -> str:
@@ -39,7 +41,8 @@ class Study:
 
     @property
     def findings(self) -> list[Finding]:
-        return [*findings(self.analysis), *backlog_findings(self.analysis.backlog, self.analysis.scale)]
+        further = [self.covariates.finding] if self.covariates else []
+        return [*findings(self.analysis), *backlog_findings(self.analysis.backlog, self.analysis.scale), *further]
 
     @property
     def other_notes(self) -> list[str]:
@@ -93,7 +96,12 @@ class Study:
             {"name": name, "small": group.trend == TOO_FEW, **as_data(group)} for name, group in self.groups.items()
         ]
         gate = {"needs": self.gate, "chance": self.chance, "passes": self.passes}
-        return as_data(self.analysis) | {"groups": groups, "gate": None if self.gate is None else gate}
+        covariates = self.covariates and self.covariates.as_data()
+        return as_data(self.analysis) | {
+            "groups": groups,
+            "gate": None if self.gate is None else gate,
+            "covariates": covariates,
+        }
 
 
 def study_of(imported: Imported, asked: Asked, source: str, gate: float | None, fitter: Fitter) -> Study:

@@ -1,0 +1,1 @@
+"""Failures a period against what was done in it: hours of testing, test cases, coverage and the like."""

@@ -1,0 +1,21 @@
+"""The effort clock: time measured in the testing that was done, and not by the calendar."""
+
+import numpy as np
+
+from srel_xl.core.arrays import Floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DataError
+
+
+def on_the_effort_clock(counts: Floats, effort: Floats) -> FailureData:
+    """From each period's failures and effort. An idle period takes no time on this clock, and so drops out."""
+    ends = np.cumsum(effort)
+    is_idle = np.diff(ends, prepend=0) <= 0
+    if (impossible := is_idle & (counts > 0)).any():
+        raise DataError(
+            f"period {impossible.argmax() + 1} has failures and no effort, which no model allows: "
+            "give its effort, or join it to a neighbour"
+        )
+    if is_idle.all():
+        raise DataError("no period has any effort: give the effort in each")
+    return FailureData.from_counts(counts[~is_idle], ends[~is_idle])

@@ -59,7 +59,9 @@ def _bridge() -> str:
 def _wrapper(function: Function) -> str:
     parameters = ", ".join(f"{'Optional ' * argument.optional}{argument.name}" for argument in function.arguments)
     values = ", ".join(f"bridge.Values({argument.name})" for argument in function.arguments)
-    is_slow = function.topic not in _QUICK_TOPICS and any(argument.name == "data" for argument in function.arguments)
+    is_slow = function.topic not in _QUICK_TOPICS and any(
+        argument.name in ("data", "covariates") for argument in function.arguments
+    )
     wait = f'    If bridge.IsInWizard() Then {function.name} = "Press OK to compute": Exit Function\n'
     return (
         f"Function {function.name}({parameters})\n"

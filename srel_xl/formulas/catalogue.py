@@ -8,12 +8,16 @@ from srel_xl.formulas.topics import (
     about,
     bayes_usage,
     before_testing,
+    change,
     counting,
     data,
     deciding,
+    demonstrating,
+    effort,
     evidence,
     fits,
     from_fit,
+    further,
     layout,
     life,
     metrics,
@@ -44,6 +48,10 @@ _TOPICS = (
     deciding,
     trackers,
     layout,
+    further,
+    effort,
+    change,
+    demonstrating,
 )
 _FUNCTIONS = [function for module in _TOPICS for function in module.TOPIC.functions]
 CATALOGUE: Mapping[str, Function] = MappingProxyType(

@@ -1,10 +1,15 @@
 """Estimates of the number of faults that need no failure times."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+from srel_xl.core.arrays import Floats, Table
+from srel_xl.core.classic.inspections import by_phase, recapture_by_many
 from srel_xl.core.classic.recapture import Recapture
-from srel_xl.formulas.function import Topic, one
-from srel_xl.formulas.readers import count, fraction, one_of
+from srel_xl.formulas.function import Topic, one, whole
+from srel_xl.formulas.items import AnyItem, rows_or_item
+from srel_xl.formulas.period_columns import read_matrix
+from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of
+from srel_xl.reading.cells import Cell
 
 TOPIC = Topic("Counting faults")
 
@@ -47,3 +52,56 @@ def two_team_estimate(
 ) -> float:
     """The number of faults, from the overlap between two teams that tested independently."""
     return _item(Recapture.of_two_teams(first, second, both), item, level)
+
+
+_MARKS = {"x": 1, "y": 1, "yes": 1, "✓": 1, "n": 0, "no": 0, "-": 0}
+
+
+def _is_mark(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().lower() in _MARKS
+
+
+def _mark(cell: Cell) -> float:
+    if isinstance(cell, bool):
+        return cell
+    return _MARKS[str(cell).strip().lower()] if _is_mark(cell) else _zero_or_one(cell)
+
+
+_zero_or_one = number_that(lambda value: value in (0, 1), "1 or x for a find, and leave out the faults' numbers")
+
+
+@TOPIC.function('=INSPECTION_ESTIMATE({1,0,0,0;1,1,0,0;0,0,1,0;1,1,1,0;0,1,0,1},"jackknife")', 6.5, spills=True)
+def inspection_estimate(
+    marks: Annotated[
+        Floats,
+        whole(
+            lambda grid: read_matrix(grid, _mark, _is_mark),
+            "A row for each fault and a column for each inspector, with 1 or x where that inspector found it.",
+        ),
+    ],
+    item: AnyItem = None,
+) -> Any:
+    """The number of faults, from the overlap between three or more inspectors who worked independently.
+
+    The rows are found, the totals by the jackknife and by Chao's estimator, remaining (by the jackknife), inspectors
+    and a note.
+    """
+    return rows_or_item(recapture_by_many(marks), item)
+
+
+@TOPIC.function("=INDEX(PHASE_CONTAINMENT({6,3,1;0,9,3}),3,5)", 0.75, spills=True)
+def phase_containment(
+    faults: Annotated[
+        Floats,
+        whole(
+            lambda grid: read_matrix(grid, non_negative),
+            "A row for each phase of origin, and a column for each phase that finds, in the same order.",
+        ),
+    ],
+) -> Table:
+    """For each phase: the faults made, present and found, its removal efficiency and its containment.
+
+    Efficiency is the share of the faults present that the phase found, and containment the share of its own. Faults
+    that nobody has found yet are in neither, so both are too high until the field has had its say.
+    """
+    return by_phase(faults)

@@ -10,7 +10,7 @@ from srel_xl.core.growth.models import MODELS
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
 from srel_xl.formulas.function import Argument, Example, Function, Takes, Topic, declare, one, whole
-from srel_xl.formulas.readers import numbers_in, one_of, positive_count, read_named, word
+from srel_xl.formulas.readers import numbers_in, one_of, positive, positive_count, read_named, word
 from srel_xl.reading.cells import Cell, Grid, as_number, is_single
 
 TOPIC = Topic("Fits")
@@ -32,6 +32,8 @@ _OPTIONS: Mapping[str, Argument] = {
         "The numbers of the failures that end the phases. Left out, they come from the stepwise Laplace factor.",
     ),
     "first_period": one(_count_or_auto, 'The first period that counts in full (the default is 1), or "auto".'),
+    "at": one(positive, "The time of the change."),
+    "min_failures": one(positive_count, "The fewest failures on each side of it."),
     "earlier": one(one_of("drop", "pool"), '"drop" (the default) the earlier periods, or "pool" them into one.'),
 }
 
@@ -57,6 +59,13 @@ _EXAMPLES: Mapping[str, tuple[str, float]] = {
     "moranda": ('NTDS_GAPS,"gaps","k"', 0.9548107189),
     "lv": ('NTDS_GAPS,"gaps","loglik"', -81.47493313),
     "lv_quadratic": ('NTDS_GAPS,"gaps","loglik"', -81.31994),
+    "gompertz": ('NTDS_GAPS,"gaps","a"', 26.95534504),
+    "truncated_gumbel": ('NTDS_GAPS,"gaps","loglik"', -82.63811894),
+    "truncated_normal": ('NTDS_GAPS,"gaps","a"', 28.08109259),
+    "lognormal": ('NTDS_GAPS,"gaps","sigma"', 0.932508228),
+    "frechet": ('NTDS_GAPS,"gaps","s"', 1.486218232),
+    "pareto": ('NTDS_GAPS,"gaps","a"', 33.99350302),
+    "constant": ('NTDS_GAPS,"gaps","rate"', 0.104),
 }
 
 

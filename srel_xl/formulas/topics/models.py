@@ -7,7 +7,7 @@ from srel_xl.core.arrays import Floats, Table
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.evidence import comparison
 from srel_xl.core.growth.fitting import from_parameters
-from srel_xl.core.growth.models import MODELS, model_named
+from srel_xl.core.growth.models import COMPARED_BY_DEFAULT, model_named
 from srel_xl.core.growth.models.phase import two_phase_class
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import FitRange, cached_fit, table_or_item
@@ -67,12 +67,13 @@ ModelIds = Annotated[list[str] | None, whole(_read_ids, 'Model ids, in a range o
 
 @TOPIC.function('=INDEX(SRGM_COMPARE(NTDS_TIMES,,,"go,delayed_s,loglogistic"),2,1)', "delayed_s", spills=True)
 def srgm_compare(data: Data, kind: Kind = None, test_end: TestEnd = None, models: ModelIds = None) -> Table:
-    """Fits all the models, or those named, and ranks them by AIC.
+    """Fits the first twenty models, or those named, and ranks them by AIC.
 
-    The columns are model, rank, delta_aic, loglik, aic, bic, sse, total, remaining, intensity and reason. Models
-    without an estimate come last, each with its reason. A delta_aic under 2 is no real difference.
+    Give models as "all" for every one. The columns are model, rank, delta_aic, loglik, aic, bic, sse, total, remaining,
+    intensity and reason. Models without an estimate come last, each with its reason. A delta_aic under 2 is no real
+    difference.
     """
-    return comparison.compare(read_failures(data, kind, test_end), models or MODELS, cached_fit)
+    return comparison.compare(read_failures(data, kind, test_end), models or COMPARED_BY_DEFAULT, cached_fit)
 
 
 @TOPIC.function('=BILOGISTIC_CLASS(SRGM_MODEL("multi_loglogistic",{20,0.1,5;10,0.01,8}))', "sequential")

@@ -1,0 +1,26 @@
+"""Results that are a table of named figures, of which `item` picks one."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from srel_xl.core.arrays import Entry
+from srel_xl.core.errors import DataError, NotDefined
+from srel_xl.formulas.function import one
+from srel_xl.formulas.readers import word
+from srel_xl.reading.cells import listed, quoted
+
+AnyItem = Annotated[str | None, one(word, "The name of one row of the table. Left out, the table spills.")]
+
+
+def rows_or_item(rows: Mapping[str, Entry], item: str | None) -> Any:
+    """A bound that nothing sets is the word open. A row with no value is left out."""
+    shown = {name: "open" if value == math.inf else value for name, value in rows.items() if value is not None}
+    if item is None:
+        return list(shown.items())
+    name = next((name for name in rows if name.lower() == item), None)
+    if name is None:
+        raise DataError(f"item is {quoted(item)}: give {listed(shown)}")
+    if name not in shown:
+        raise NotDefined(f"this result has no {name}: give {listed(shown)}")
+    return shown[name]

@@ -1,0 +1,76 @@
+"""A change point in the rate at which faults are found."""
+
+from typing import Annotated, Any
+
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import NotDefined
+from srel_xl.core.evidence.change_test import no_change_test
+from srel_xl.core.growth.change_point import MIN_FAILURES, WithChange
+from srel_xl.core.growth.model import ShapeModel
+from srel_xl.core.growth.models import model_named
+from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
+from srel_xl.formulas.fit_range import cached_fit, table_or_item
+from srel_xl.formulas.function import Topic, one
+from srel_xl.formulas.items import AnyItem, rows_or_item
+from srel_xl.formulas.readers import positive, positive_count
+from srel_xl.formulas.topics.fits import Item
+from srel_xl.formulas.topics.models import ModelId
+
+TOPIC = Topic("Change points")
+
+At = Annotated[
+    float | None,
+    one(positive, "The time of the change or, with dated data, its date. Left out, it is estimated."),
+]
+MinFailures = Annotated[int, one(positive_count, f"The fewest failures on each side. The default is {MIN_FAILURES}.")]
+
+
+def _with_change(model: str) -> WithChange:
+    base = model_named(model)
+    if not isinstance(base, ShapeModel):
+        raise NotDefined(f"{base.id} takes no change point: use a model with one curve, such as go, duane or constant")
+    return WithChange(base)
+
+
+def _time(at: float | None, data: FailureData) -> float | None:
+    return at - data.origin if at and data.origin is not None and at > max(data.origin, data.end) else at
+
+
+@TOPIC.function('=CHANGE_POINT_FIT("constant",NTDS_TIMES,,"ratio")', 0.2172413812, spills=True)
+def change_point_fit(
+    model: ModelId,
+    data: Data,
+    kind: Kind = None,
+    item: Item = None,
+    test_end: TestEnd = None,
+    at: At = None,
+    min_failures: MinFailures = MIN_FAILURES,
+) -> Any:
+    """Fits a model whose clock runs ratio times as fast from the time tau on. The table is a fit like any other.
+
+    An estimated tau is at a failure or a period's end, and counts in AIC. It may only mark a burst of three failures:
+    give at if you know it, or raise min_failures, and see CHANGE_POINT_TEST.
+    """
+    failures = read_failures(data, kind, test_end)
+    fitted = cached_fit(_with_change(model).id, failures, at=_time(at, failures), min_failures=min_failures)
+    return table_or_item(fitted, item)
+
+
+@TOPIC.function('=CHANGE_POINT_TEST("constant",NTDS_TIMES,,"statistic",,105)', 13.146133, spills=True)
+def change_point_test(
+    model: ModelId,
+    data: Data,
+    kind: Kind = None,
+    item: AnyItem = None,
+    test_end: TestEnd = None,
+    at: At = None,
+    min_failures: MinFailures = MIN_FAILURES,
+) -> Any:
+    """Tests "no change" by simulation: test, statistic, p and replicates. A p under 0.05 shows a change.
+
+    Give at only if you knew it before you saw the data. Without it, the test can take a few seconds.
+    """
+    failures = read_failures(data, kind, test_end)
+    return rows_or_item(
+        no_change_test(_with_change(model), failures, _time(at, failures), min_failures)._asdict(), item
+    )

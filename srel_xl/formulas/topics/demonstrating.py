@@ -1,0 +1,151 @@
+"""Tests of a fixed length, and the Crow-AMSAA results that programmes of reliability growth report."""
+
+import itertools
+import math
+from typing import Annotated, Any
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.classic import demonstration
+from srel_xl.core.data import FailureData
+from srel_xl.core.errors import DataError
+from srel_xl.core.evidence import crow_amsaa as crow
+from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
+from srel_xl.formulas.function import Topic, each, one, whole
+from srel_xl.formulas.items import AnyItem, rows_or_item
+from srel_xl.formulas.readers import (
+    count,
+    fraction,
+    line,
+    non_negative,
+    number,
+    one_of,
+    positive,
+    positive_count,
+    probability,
+    read_named,
+    short_text,
+)
+from srel_xl.reading.cells import Cell, as_number, is_blank, quoted
+
+TOPIC = Topic("Demonstration and Crow-AMSAA")
+
+Confidence = Annotated[float, one(fraction, "The confidence level. The default is 0.9.")]
+Allowed = Annotated[int, one(count, "The most failures with which the test passes. The default is 0.")]
+Mtbf = Annotated[float, one(positive, "The MTBF to demonstrate.")]
+
+
+@TOPIC.function('=MTBF_BOUNDS(5000,5,0.9,"lower")', 539.102513, spills=True)
+def mtbf_bounds(
+    time: Annotated[float, one(positive, "The total time tested.")],
+    failures: Annotated[int, one(count, "The failures in that time.")],
+    confidence: Confidence = 0.9,
+    item: AnyItem = None,
+    stopped: Annotated[
+        str, one(one_of("time", "failure"), 'Whether the test stopped at a set "time" (the default) or at a "failure".')
+    ] = "time",
+    sides: Annotated[int, one(positive_count, "1 (the default) for two one-sided bounds, or 2 for an interval.")] = 1,
+) -> Any:
+    """Chi-square bounds on a constant MTBF: estimate, lower and upper. With no failures, two are the word open."""
+    if sides > 2:
+        raise DataError(f"sides is {sides}: give 1 or 2")
+    lower, upper = demonstration.mtbf_bounds(time, failures, 1 - (1 - confidence) / sides, stopped == "failure")
+    return rows_or_item({"estimate": time / failures if failures else math.inf, "lower": lower, "upper": upper}, item)
+
+
+@TOPIC.function("=DEMO_TIME(1000,1,0.95)", 4743.86452)
+def demo_time(mtbf: Mtbf, failures: Allowed = 0, confidence: Confidence = 0.9) -> float:
+    """The test time that demonstrates an MTBF."""
+    return demonstration.time_to_show(mtbf, failures, confidence)
+
+
+@TOPIC.function("=DEMO_RUNS(0.99,2,0.9)", 531)
+def demo_runs(
+    reliability: Annotated[float, one(fraction, "The chance that one run succeeds, to demonstrate.")],
+    failures: Allowed = 0,
+    confidence: Confidence = 0.9,
+) -> int:
+    """The number of runs that demonstrates a reliability."""
+    return demonstration.runs_to_show(reliability, failures, confidence)
+
+
+@TOPIC.function("=DEMO_RELIABILITY(500,3,0.9)", 0.986687555)
+def demo_reliability(
+    runs: Annotated[int, one(positive_count, "The runs that were made.")],
+    failures: Annotated[int, one(count, "How many of them failed. The default is 0.")] = 0,
+    confidence: Confidence = 0.9,
+) -> float:
+    """The reliability that so many runs have demonstrated: the exact lower bound on the chance of success."""
+    return demonstration.reliability_shown(runs, failures, confidence)
+
+
+@TOPIC.function('=DEMO_PLAN(1000,2000,0.1,0.1,"time")', 20128.0119, spills=True)
+def demo_plan(
+    mtbf: Mtbf,
+    good_mtbf: Annotated[float, one(positive, "The higher MTBF of a product that should pass.")],
+    consumer_risk: Annotated[float, one(fraction, "Of passing a product with mtbf. The default is 0.1.")] = 0.1,
+    producer_risk: Annotated[float, one(fraction, "Of failing one with good_mtbf. The default is 0.1.")] = 0.1,
+    item: AnyItem = None,
+) -> Any:
+    """The shortest test that keeps both risks: its time, the failures that it allows, and its true producer_risk."""
+    return rows_or_item(demonstration.two_risk_plan(mtbf, good_mtbf, consumer_risk, producer_risk)._asdict(), item)
+
+
+@TOPIC.function('=CROW_AMSAA(NTDS_TIMES,,"mtbf_lower")', 7.90041232, spills=True)
+def crow_amsaa(
+    data: Data, kind: Kind = None, item: AnyItem = None, test_end: TestEnd = None, level: Confidence = 0.9
+) -> Any:
+    """Crow's exact results for the power law: the shape beta, the current MTBF, two-sided bounds and two tests.
+
+    The rows are beta, lambda and mtbf; beta_unbiased, beta_lower and beta_upper, and the same for mtbf; trend_chi2,
+    trend_df and trend_p, which is small if there is growth; and the Cramér-von Mises cvm and cvm_p, which is small
+    if the model does not fit. Without a later test_end, the test is taken to stop at its last failure. Counts give
+    the first three rows, with chi2 and chi2_df.
+    """
+    return rows_or_item(crow.crow_amsaa(read_failures(data, kind, test_end), level), item)
+
+
+@TOPIC.function("=CROW_PLAN(68,500,0.23,2800)", 131.250641)
+def crow_plan(
+    initial_mtbf: Annotated[float, one(positive, "The average MTBF in the first phase of testing.")],
+    first_phase: Annotated[float, one(positive, "That phase's length.")],
+    growth: Annotated[float, one(fraction, "The growth rate, which is 1 less beta.")],
+    t: Annotated[Floats, each(non_negative, "The test time so far.")],
+    item: Annotated[str, one(one_of("mtbf", "failures"), '"mtbf" (the default), or the "failures" by then.')] = "mtbf",
+) -> Floats:
+    """The planning curve of a programme of reliability growth."""
+    return crow.planned(initial_mtbf, first_phase, growth, t)[item == "failures"]
+
+
+@TOPIC.function(
+    '=CROW_PROJECTION({10;20;50;80},{"A";"BD1";"BD2";"BD1"},{"";0.7;0.5;0.7},100,"potential_mtbf")',
+    47.61904762,
+    spills=True,
+)
+def crow_projection(
+    times: Annotated[list[Cell], whole(line, "The time of each failure, in order.")],
+    modes: Annotated[
+        list[Cell], whole(line, "Each failure's mode. Names that start with BC say that fixes were made in the test.")
+    ],
+    effectiveness: Annotated[
+        list[Cell],
+        whole(line, "Beside a mode whose fix is delayed, the share of its rate that the fix removes. Otherwise blank."),
+    ],
+    test_end: Annotated[float, one(positive, "When the test ended.")],
+    item: AnyItem = None,
+    method: Annotated[
+        str, one(one_of("unbiased", "ml"), '"unbiased" shapes (the default), or "ml" as in MIL-HDBK-189C\'s example.')
+    ] = "unbiased",
+) -> Any:
+    """The MTBF once the delayed fixes are in: demonstrated_mtbf, projected_mtbf and potential_mtbf."""
+    rows = [row for row in itertools.zip_longest(times, modes, effectiveness) if not all(map(is_blank, row))]
+    rows = rows[1:] if rows and isinstance(rows[0][0], str) and as_number(rows[0][0]) is None else rows
+    data = FailureData.from_times([read_named("times", number, time) for time, _, _ in rows], test_end)
+    names = ["" if is_blank(mode) else short_text(mode).upper() for _, mode, _ in rows]
+    shares = floats(
+        [math.nan if is_blank(cell) else read_named("effectiveness", probability, cell) for *_, cell in rows]
+    )
+    is_delayed = {name for name, share in zip(names, shares, strict=True) if share == share}
+    if lacking := [name for name in names if (name.startswith("BD") and name not in is_delayed) or "" in is_delayed]:
+        raise DataError(f"the mode {quoted(lacking[0])} lacks a name or an effectiveness: give both for a delayed fix")
+    fixed_in_test = any(name.startswith("BC") for name in names)
+    return rows_or_item(crow.projection(data, names, shares, fixed_in_test, method == "unbiased"), item)

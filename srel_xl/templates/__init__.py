@@ -11,6 +11,7 @@ from srel_xl.xlsx.book import main_part
 from srel_xl.xlsx.package import Package
 
 if TYPE_CHECKING:
+    from srel_xl.core.covariates.fitting import Periods
     from srel_xl.reading.quantities import Wishes
     from srel_xl.reading.questions import Choices
     from srel_xl.reading.reader import Imported
@@ -30,6 +31,7 @@ TEMPLATES = {
     "geometric_rates": "Wagner's model, and how well it and four others foretell Musa's system 1",
     "bayesian": "From prior to posterior intensity, and the Littlewood-Verrall model",
     "demonstration": "Musa's reliability demonstration chart: accept, continue or reject",
+    "covariates": "Failures against test effort and other covariates: a ranking, a forecast and a plan",
     "self_test": "Runs every function's example, and shows whether an installation works",
 }
 
@@ -49,6 +51,12 @@ def for_data(imported: "Imported", source: str, choices: "Choices", wishes: "Wis
     from srel_xl.templates.filling import filled_book
 
     return _computed(filled_book(imported, source, choices, wishes))
+
+
+def for_covariates(periods: "Periods", source: str) -> bytes:
+    from srel_xl.templates.books import covariates
+
+    return _computed(covariates.build(periods, source))
 
 
 def _computed(book: Book) -> bytes:

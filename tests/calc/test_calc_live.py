@@ -36,6 +36,7 @@ CHANGES = {
     "rayleigh_phases": ("Method", "ml"),
     "geometric_rates": ("Test_end", 120000),
     "bayesian": ("Failures_seen", 7),
+    "covariates": ("Model", "gm(Test cases)"),
     "demonstration": ("Objective", 0.02),
 }
 NTDS_TOTAL = next(

@@ -149,3 +149,16 @@ def test_demonstration():
     decision, chart = with_data([[None]], Test_end=[[100]])
     assert decision == ["continue", 100, "continue", pytest.approx(100 * math.log(9) - 100)]
     assert chart["Now"] == [(100, 0)]
+
+
+def test_the_sheets_for_fixed_tests_inspectors_and_containment():
+    assert flat(template("demonstration")[0], "Test_plan") == pytest.approx([20128.0119 / 20, 14])
+    # Of the 12 faults, 5 have one finder and 4 have two.
+    assert flat(template("fault_counting")[0], "Inspection")[1:6:2] == pytest.approx([12, 12 + 5 * 3 / 4, 12 + 25 / 8])
+    assert named(template("rayleigh_phases")[0], "By_phase")[2][4:] == pytest.approx([47 / 85, 41 / 70])
+
+
+def test_covariates_follow_the_model_that_is_typed():
+    book, package = template("covariates", Model="cloglog(Test cases)")
+    assert dict(named(book, "Fit"))["a"] == pytest.approx(208.16967, rel=1e-5)
+    assert chart_points(package, "Failures in each period")["Observed"][1] == (2, 16)

@@ -177,7 +177,9 @@ def _models(page: Page, workings: Page, observed: Series) -> None:
     ]
     page.chart("B4:K21", Chart("Failures so far", TIME_AXIS, Axis("Failures"), [*series, observed]))
 
-    page.ask("B32:E32", "Inspect a model; the best, if blank", "Inspected", None, rules.choice(*MODELS))
+    # Together the ids are too long for a list that a validation holds itself.
+    every_id = {**rules.choice(), "source": f"={workings.column('V209', list(MODELS))}"}
+    page.ask("B32:E32", "Inspect a model; the best, if blank", "Inspected", None, every_id)
     chosen = f'IF(Inspected="",{ranking.cell(1)},Inspected)'
     table = page.block(
         "B34:C50",

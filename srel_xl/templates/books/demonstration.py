@@ -1,5 +1,6 @@
 """Musa's reliability demonstration chart."""
 
+from srel_xl.templates.books.fixed_tests import fixed_test_page
 from srel_xl.templates.kit import look, parts, rules
 from srel_xl.templates.kit.charts import Axis, Chart, Series
 from srel_xl.templates.kit.page import FINDINGS, Book
@@ -19,6 +20,7 @@ def build() -> Book:
         "crosses decides (Musa 1999). The sample on the Data sheet is made up. Yellow cells are yours to change.",
     )
     parts.data_page(book, _MADE_UP_TIMES, "times", "hours", rows=20_000)
+    fixed_test_page(book)
     workings = book.workings()
     risk = rules.between(0.0001, 0.49)
     page.ask("B27:F27", with_unit("Intensity objective", per=True), "Objective", 0.01, rules.POSITIVE)

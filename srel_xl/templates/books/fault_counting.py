@@ -1,5 +1,6 @@
 """Error seeding and independent testing, with exact intervals."""
 
+from srel_xl.templates.books.inspections import inspectors_page
 from srel_xl.templates.kit import look, rules
 from srel_xl.templates.kit.charts import Axis, Chart, Series
 from srel_xl.templates.kit.page import FINDINGS, Book, Page
@@ -23,6 +24,7 @@ def build() -> Book:
         "Two ways to tell without any failure times. Both assume that all faults are equally easy to find. Hard faults "
         "escape every search, so the true number tends to be higher. Yellow cells are yours to change.",
     )
+    inspectors_page(book)
     workings = book.workings()
     page.heading("B23", "Error seeding")
     page.ask("B24:E24", "Faults seeded", "Seeded", 50, rules.POSITIVE_COUNT)

@@ -1,6 +1,7 @@
 """The Rayleigh model over a project's phases (Kan 2002), and Putnam's curve over its months."""
 
 from srel_xl import datasets
+from srel_xl.templates.books.inspections import containment_page
 from srel_xl.templates.books.static_models import correlation_page, regression_page
 from srel_xl.templates.kit import look, parts, rules
 from srel_xl.templates.kit.charts import Axis, Chart, Series
@@ -42,6 +43,7 @@ def build() -> Book:
         "A static model",
         "A straight-line fit of the field defect rate to the attributes of past projects.",
     )
+    containment_page(book)
     workings = book.workings()
     _phases(phases, workings)
     _steer(steer)

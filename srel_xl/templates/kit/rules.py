@@ -18,7 +18,10 @@ POSITIVE_COUNT = _number("integer", ">=", "a whole number, 1 or more", value=1)
 SHORT_TEXT = _number("length", "<=", "at most 30 characters", value=30)
 LONG_TEXT = _number("length", "<=", "at most 255 characters", value=255)
 DATE = _number("decimal", ">", "a date", value=18_264)
-ANYTHING: Rule = {"validate": "any", "input_message": "Paste the whole export, with its header, at B4."}
+ANYTHING: Rule = {
+    "validate": "any",
+    "input_message": "Paste the whole table, with its header, at the first yellow cell.",
+}
 
 
 def between(low: float, high: float, *, whole: bool = False) -> Rule:

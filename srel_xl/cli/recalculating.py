@@ -54,6 +54,9 @@ _PATH = click.Path(path_type=Path)
     type=click.FloatRange(0, 1e6, min_open=True),
     help="The seconds that a workbook may take. The default, for several, is 600.",
 )
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Use this Dask cluster, whose workers have srel-xl and see the same files."
+)
 def recalc(
     paths: Sequence[Path],
     output: Path | None,
@@ -68,6 +71,7 @@ def recalc(
     as_json: bool,
     jobs: int | None,
     timeout: float | None,
+    scheduler: str | None,
 ) -> None:
     """Recalculate saved workbooks, or folders of them, without Excel.
 
@@ -78,6 +82,8 @@ def recalc(
         raise click.UsageError("give one of -o, --in-place and --check")
     if table and (not wanted or table.suffix.lower() not in (".csv", ".json")):
         raise click.UsageError("--table needs --get, and a file name that ends in .csv or .json")
+    if scheduler and (jobs or timeout):
+        raise click.UsageError("--jobs and --timeout are for this machine's workers: leave them out with --scheduler")
     atexit.register(gc.freeze)  # sweeping a large workbook's objects just before the exit takes a tenth of the run
     from srel_xl.cli import recalc_output
     from srel_xl.recalc import Options
@@ -91,22 +97,28 @@ def recalc(
     options = Options(full, dict(map(_setting, settings)), wanted, check, values)
     if output and not _names_a_workbook(paths, output):
         _make_folders(work)
-    results = _run(work, options, jobs, timeout)
+    results = _run(work, options, jobs, timeout, scheduler)
     recalc_output.show(results, options, as_json=as_json, table=table)
     troubled = (r.report.errors or r.report.warnings or r.report.other_errors for r in results)
     if any(result.status != "ok" for result in results) or (strict and any(troubled)):
         raise SystemExit(1)
 
 
-def _run(work: Sequence["Job"], options: "Options", jobs: int | None, timeout: float | None) -> list["Result"]:
+def _run(
+    work: Sequence["Job"], options: "Options", jobs: int | None, timeout: float | None, scheduler: str | None
+) -> list["Result"]:
     from srel_xl.recalc import batch
 
-    if len(work) == 1 and timeout is None:
+    if len(work) == 1 and timeout is None and not scheduler:
         return [batch.run(work[0], options)]
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # its thread must not be running when the workers are forked
     with tqdm(total=len(work), unit=" workbooks", leave=False, disable=not sys.stderr.isatty()) as bar:
+        if scheduler:
+            from srel_xl.recalc.cluster import recalculate_on_cluster
+
+            return recalculate_on_cluster(scheduler, work, options, lambda _: bar.update())
         processes, limit = jobs or batch.available_processors(), timeout or batch.DEFAULT_TIMEOUT
         return batch.recalculate_files(
             work, options, processes=processes, timeout=limit, finished=lambda _: bar.update()

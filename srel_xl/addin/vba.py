@@ -13,8 +13,8 @@ BRIDGE, FUNCTIONS, HELP, MENU = "SrelBridge", "SrelFunctions", "SrelHelp", "Srel
 _QUICK_TOPICS = ("Data", "Trend")  # whose functions take failure data, and fit nothing
 _GREEK, _SUBSCRIPT_LETTERS, _SUBSCRIPT_DIGITS = "α-ω", "ⱼₙᵢₖ", "₀-₉"
 _SYMBOL_END = f"[{_GREEK}{_SUBSCRIPT_LETTERS}{_SUBSCRIPT_DIGITS}]"
-_PRODUCT = re.compile(rf"(?<={_SYMBOL_END})(?<!Σ.)(?=[A-Za-z({_GREEK}])|(?<=[A-Za-z0-9])(?=[{_GREEK}])")
-_SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum", "λ": "lambda", "½": "1/2"}
+_PRODUCT = re.compile(rf"(?<={_SYMBOL_END})(?<!Σ.)(?=[A-Za-z({_GREEK}])|(?<=[A-Za-z0-9])(?=[{_GREEK}Φ])")
+_SYMBOLS = {"−": "-", "·": "*", "×": "*", "²": "^2", "…": "...", "Σ": "sum", "λ": "lambda", "Φ": "Phi", "½": "1/2"}
 
 
 def modules() -> dict[str, str]:
@@ -37,7 +37,8 @@ def plain_ascii(text: str) -> str:
 
     def spelled(found: re.Match[str]) -> str:
         greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(found[0]))
-        return _SYMBOLS.get(found[0]) or (greek[1].lower() if greek else unicodedata.normalize("NFKD", found[0]))
+        plain = unicodedata.normalize("NFKD", found[0]).encode("ascii", "ignore").decode()
+        return _SYMBOLS.get(found[0]) or (greek[1].lower() if greek else plain or "?")
 
     # Spelled out, symbols that stand side by side would run together.
     text = re.sub(f"(?=[{_SUBSCRIPT_LETTERS}])", "_", _PRODUCT.sub("*", text))

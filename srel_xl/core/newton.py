@@ -76,7 +76,7 @@ def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: 
     """The local maximum uphill from `start`, which may lie on a bound."""
     point = np.minimum(np.maximum(start, lower), upper)
     value, gradient, hessian = local(point)
-    if not math.isfinite(value + hessian.sum()):
+    if not math.isfinite(value + sum(hessian.flat)):
         return Peak(value if math.isfinite(value) else -math.inf, point)
     radius = 1.0
     for _ in range(_MOST_STEPS):
@@ -84,12 +84,12 @@ def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: 
         trial, whole = _advance(point, step, lower, upper)
         moved = trial - point
         gain = float(gradient @ moved + moved @ hessian @ moved / 2)
-        size = float(np.abs(moved).max())
+        size = max(map(abs, moved.tolist()))
         if whole and gain <= tolerance * (abs(value) + 1e-9):
             # So small a gain is lost in rounding, but a short Newton step still doubles the point's digits.
             return Peak(value + gain, trial) if size < 1e-4 else Peak(value, point)
         trial_value, trial_gradient, trial_hessian = local(trial)
-        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(trial_value + trial_hessian.sum()):
+        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(trial_value + sum(trial_hessian.flat)):
             if trial_value - value > gain / 2:
                 radius = max(radius, 2 * size)
             point, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
@@ -105,7 +105,7 @@ def _newton_step(
 ) -> Floats:
     """Uphill along each principal axis, by at most `radius`, holding coordinates that press on a bound."""
     at_lower, at_upper = point <= lower, point >= upper
-    if not (at_lower.any() or at_upper.any()):
+    if not np.count_nonzero(at_lower | at_upper):
         return _free_step(gradient, hessian, radius)
     held = (at_lower & (gradient <= 0)) | (at_upper & (gradient >= 0))
     while True:
@@ -121,6 +121,13 @@ def _newton_step(
 def _free_step(gradient: Floats, hessian: Floats, radius: float) -> Floats:
     if len(gradient) == 1:
         return gradient / float(max(-hessian[0, 0], abs(gradient[0]) / radius, 1e-300))
+    if len(gradient) == 2:  # usually the plain step will do, and in closed form it is ten times as quick
+        (a, b), (_, d) = hessian.tolist()
+        if a < 0 and (determinant := a * d - b * b) > 1e-12 * a * d > 0:
+            first, second = gradient.tolist()
+            plain = ((b * second - d * first) / determinant, (b * first - a * second) / determinant)
+            if math.hypot(*plain) <= radius:
+                return np.array(plain)
     curvatures, axes = np.linalg.eigh(-hessian)
     slopes = gradient @ axes
     step: Floats = axes @ (slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / radius + 1e-300))
@@ -132,7 +139,7 @@ def _advance(point: Floats, step: Floats, lower: Floats, upper: Floats) -> tuple
     trial = point + step
     inside = np.minimum(np.maximum(trial, lower), upper)
     crossing = inside != trial
-    if not crossing.any():
+    if not np.count_nonzero(crossing):
         return trial, True
     shares = np.where(crossing, (inside - point) / np.where(crossing, step, 1), 1)
     first = int(shares.argmin())

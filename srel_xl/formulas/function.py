@@ -13,7 +13,18 @@ import numpy as np
 from srel_xl.core.arrays import Table, floats
 from srel_xl.core.errors import DataError, DomainError, NotDefined, SrelError
 from srel_xl.formulas.readers import read_named
-from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, Outcome, is_blank, is_single, to_cell, to_grid
+from srel_xl.reading.cells import (
+    Cell,
+    ErrorInInput,
+    ExcelError,
+    Grid,
+    LegalGrid,
+    Outcome,
+    is_blank,
+    is_single,
+    to_cell,
+    to_grid,
+)
 
 MOST_RESULT_CELLS = 1_048_576
 _NOT_FINITE = "the result is infinite or too large for a cell: check the inputs and their units"
@@ -87,7 +98,7 @@ class Function:
         """Evaluate as a cell does. Each value is a cell or a list of rows; `None` is blank or omitted."""
         given = {}
         for argument, value in zip(self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False):
-            grid = to_grid(value)
+            grid = value if type(value) is LegalGrid else to_grid(value)
             if not (argument.optional and is_single(grid) and is_blank(grid[0][0])):
                 given[argument] = grid
         spills = self.spills and not any(argument.name == "item" for argument in given)

@@ -15,6 +15,7 @@ from srel_udfs import lite
 from support import NTDS, ROOT, cells, holds, named_data, reference_rows
 
 from srel_xl.addin import vba
+from srel_xl.datasets import SAMPLE_RANGES
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Function, Outcome
 from srel_xl.reading.cells import ERRORS_BY_TEXT, ExcelError, to_grid
@@ -56,9 +57,9 @@ def through_com(com, name, *arguments):
 def test_every_example_gives_the_headless_result(com, monkeypatch):
     worked = reference_rows("worked_examples.csv")
     formulas = [row["formula"] for row in worked] + [function.example.formula for function in CATALOGUE.values()]
-    headless = [evaluate(formula, names=named_data()).cells for formula in formulas]
+    headless = [evaluate(formula, names=SAMPLE_RANGES | named_data()).cells for formula in formulas]
     monkeypatch.setattr(Function, "call", lambda self, *given: Outcome(through_com(com, self.name, *given)))
-    hosted = [evaluate(formula, names=named_data()).cells for formula in formulas]
+    hosted = [evaluate(formula, names=SAMPLE_RANGES | named_data()).cells for formula in formulas]
     assert hosted == headless
     assert all(holds(row, result[0][0]) for row, result in zip(worked, hosted, strict=False))
 

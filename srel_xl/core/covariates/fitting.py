@@ -165,6 +165,9 @@ class CovariateFit:
     def _starts(self, score: Objective, axes: Sequence[search.Axis], regressed: Floats) -> Floats:
         """The covariates can hide a peak, so rough climbs start from every level, without their effects and with."""
         own = len(axes) - len(regressed)
+        if self._model.hazard.is_link:  # its false peak is its limit, away from which the highest level starts
+            grid = search.grid_points(axes)
+            return floats(grid[np.unique([np.nan_to_num(score(grid), nan=-np.inf).argmax(), len(grid) - 1])])
         grid = search.grid_points(axes).reshape(np.size(axes[0].grid), -1, len(axes))
         grid = np.concatenate((grid, grid[::2] + np.append(np.zeros(own), regressed)))
         heights = np.nan_to_num(score(grid.reshape(-1, len(axes))), nan=-np.inf).reshape(grid.shape[:2])

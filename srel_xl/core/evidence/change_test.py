@@ -12,7 +12,7 @@ from srel_xl.core.growth.criteria import Likelihood
 from srel_xl.core.growth.curves import ScaledCurve
 
 # The best of many candidates grows only as the log of the log of their number, so smaller records serve.
-_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 150, 60, 99, 1993
+_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 100, 40, 99, 1993
 
 
 def no_change_test(model: WithChange, data: FailureData, at: float | None, min_failures: int) -> Goodness:
@@ -25,9 +25,10 @@ def no_change_test(model: WithChange, data: FailureData, at: float | None, min_f
         point = base.peaks(sample, axes)[0].point if axes else np.empty(0)
         return float(np.ravel(sample.profile(base.shape_at(*point)))[0]), point
 
-    def statistic(record: FailureData) -> float:
+    def statistic(record: FailureData, is_rough: bool = False) -> float:
         changes = model.search(record, at and at / data.end * record.end, min_failures)
-        return max(2 * record.failures * (changes.best()[1].value - changes.offset - without_change(record)[0]), 0)
+        top = float(changes.screened()[0].max()) if is_rough else changes.best()[1].value
+        return max(2 * record.failures * (top - changes.offset - without_change(record)[0]), 0)
 
     rng = np.random.default_rng(_SEED)
     with np.errstate(all="ignore"):
@@ -38,6 +39,9 @@ def no_change_test(model: WithChange, data: FailureData, at: float | None, min_f
         if like.counts is not None and at is None and len(like.times) > _MOST_PERIODS:
             ends = np.linspace(0, len(like.times), _MOST_PERIODS + 1).astype(int)[1:] - 1
             like = FailureData(like.times[ends], np.diff(like.cumulative[ends], prepend=0), 1.0)
+        replicates = _REPLICATES // 5 if at is None and len(base.parameters) > 2 else _REPLICATES
         most = max(_MOST_FAILURES, 10 * min_failures) if at is None else 2000
-        p, drawn = simulated_p(observed, lambda: statistic(simulated_record(curve, like, rng, most)), _REPLICATES)
+        p, drawn = simulated_p(
+            observed, lambda: statistic(simulated_record(curve, like, rng, most), at is None), replicates
+        )
     return Goodness("likelihood ratio", observed, p, drawn)

@@ -14,6 +14,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
+from srel_xl.core.evidence.ridge_tuning import is_costly
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
@@ -23,8 +24,8 @@ _SEED = 1972
 _FEWEST_EXPECTED = 5
 _CELLS = 64
 _REJECTED_AT = 0.05
-# Above this many failures, √n times the distance has settled, and smaller simulated sets serve.
-_MOST_SIMULATED = 2000
+_MOST_COSTLY = 49  # replicates of a long record, for a costly model of gaps
+_LINEAR_ABOVE = 300  # failures, beyond which a refit is as good as its first Newton step
 
 
 class Goodness(NamedTuple):
@@ -55,12 +56,15 @@ def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Go
             )
 
         def replicate() -> float:
-            most = data.failures if fitted.definition.needs_times else _MOST_SIMULATED
-            sample = simulated_record(fitted.curve, data, rng, most)
+            sample = simulated_record(fitted.curve, data, rng, data.failures)
             return misfit(fit(fitted.model, sample), sample)
 
-        observed = misfit(fitted, data)
-        p, drawn = simulated_p(observed, replicate, replicates)
+        observed, is_long = misfit(fitted, data), data.failures > _LINEAR_ABOVE
+        if not fitted.definition.needs_times and (is_long or is_costly(fitted.definition)):
+            p, drawn = linearised_p(fitted, data, replicates), replicates
+        else:
+            most = _MOST_COSTLY if is_long and is_costly(fitted.definition) else replicates
+            p, drawn = simulated_p(observed, replicate, min(replicates, most), may_stop=is_long)
     if cuts is None:
         if p <= _REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
             _require_few_ties(data)
@@ -68,10 +72,12 @@ def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Go
     return Goodness("chi-square", observed, p, drawn)
 
 
-def simulated_p(observed: float, replicate: Callable[[], float], replicates: int) -> tuple[float, int]:
+def simulated_p(
+    observed: float, replicate: Callable[[], float], replicates: int, may_stop: bool = True
+) -> tuple[float, int]:
     """Also the number of replicates that were drawn.
 
-    It stops once enough have passed the observed value to show that p is large (Besag and Clifford 1991), or once
+    It may stop once enough have passed the observed value to show that p is large (Besag and Clifford 1991), or once
     the first ones all fall so far short that p is surely small.
     """
     simulated: list[float] = []
@@ -85,7 +91,7 @@ def simulated_p(observed: float, replicate: Callable[[], float], replicates: int
         is_clear = passed >= max(replicates // 10, 10) or (
             len(simulated) >= replicates // 2 and observed > 2 * max(simulated)
         )
-        if len(simulated) == replicates or (is_clear and len(simulated) >= 19):
+        if len(simulated) == replicates or (may_stop and is_clear and len(simulated) >= 19):
             break
     if len(simulated) < 19:
         raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")

@@ -10,6 +10,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.evidence.ridge_tuning import broadcasts
+from srel_xl.core.growth.criteria import gauss_summary
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.model import Parameter
@@ -24,6 +25,7 @@ _REACH = 600.0
 _STIFFNESS = 30
 _SETTLED, _CLEARLY_INSIDE = 1e-5, 1e-4  # differences in distance
 _MOST_ATTEMPTS = 100
+_GROUPS = 60  # that stand for a long record's failure times
 FIRST_STEP = 0.05
 
 
@@ -82,6 +84,8 @@ class Surface:
                 "simpler model"
             )
         self.fit, self._data = fit, data
+        is_long = data.failures > 4 * _GROUPS and not (data.grouped or model.needs_times)
+        self._summary = gauss_summary(data.times, _GROUPS) if is_long else None
         estimates = zip(model.parameters, fit.params.values(), strict=True)
         self.coordinates = [_Coordinate(parameter, value, data.failures) for parameter, value in estimates]
         self.top = floats([coordinate.start for coordinate in self.coordinates])
@@ -99,6 +103,12 @@ class Surface:
         values = [float(coordinate.value(place)) for coordinate, place in zip(self.coordinates, point, strict=True)]
         return self.fit.definition.curve(values, self.fit.history)
 
+    def _logliks(self, curve: Curve) -> Floats:
+        if self._summary is None:
+            return curve.logliks(self._data)
+        times, weights = self._summary
+        return floats(curve.log_intensity(times) @ weights - curve.expected_by(self._data.end))
+
     def evaluate(self, points: Floats, quantity: Quantity) -> tuple[Floats, Floats]:
         """The log-likelihood and the quantity at each point."""
         model, history = self.fit.definition, self.fit.history
@@ -107,7 +117,7 @@ class Surface:
         for batch in batches:
             values = [coordinate.value(place) for coordinate, place in zip(self.coordinates, batch, strict=True)]
             curve = model.curve(values, history)
-            logliks.append(np.ravel(curve.logliks(self._data)))
+            logliks.append(np.ravel(self._logliks(curve)))
             quantities.append(np.ravel(quantity(values, curve)) + np.zeros(len(logliks[-1])))
         return np.concatenate(logliks), np.concatenate(quantities)
 

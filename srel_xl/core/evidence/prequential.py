@@ -1,24 +1,27 @@
 """Judge a model by its predictions one step ahead (Abdel-Ghaly, Chan and Littlewood 1986)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from srel_xl.core.arrays import Floats, Table, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.goodness import distance_from_uniform
+from srel_xl.core.evidence.ridge_tuning import is_costly
+from srel_xl.core.growth.criteria import Likelihood, Method
 from srel_xl.core.growth.curves import Curve, ScaledCurve
-from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
-from srel_xl.core.growth.model import History
+from srel_xl.core.growth.gap_models import GapCurve, cumulative_hazard
+from srel_xl.core.growth.model import History, Model, ShapeModel
 from srel_xl.core.growth.models import model_named
 from srel_xl.core.growth.shapes import Power
 
-MOST_FITS = 200
+MOST_FITS, MOST_COSTLY_FITS, _SHORT = 200, 10, 150
 MOST_PREDICTIONS = 20_000
 
 
@@ -41,9 +44,10 @@ def predict_each(model: str, data: FailureData, start: int | None = None) -> Pre
     """Predict every row after the first `start`, by default half, from the rows before it.
 
     Where the model has no estimate yet, the prediction is its limit: the average rate so far. A long record is
-    refitted at `MOST_FITS` even steps.
+    refitted at `MOST_FITS` even steps, or fewer for a costly model.
     """
-    model_named(model).require_kind(data)
+    definition = model_named(model)
+    definition.require_kind(data)
     rows = len(data.times)
     start = max(rows // 2, rows - MOST_PREDICTIONS) if start is None else start
     if rows < 4:
@@ -53,48 +57,54 @@ def predict_each(model: str, data: FailureData, start: int | None = None) -> Pre
     totals = data.cumulative
     if data.times[start - 1] == 0 or totals[start - 1] == 0:
         raise NoEstimate(f"the first {start} rows have no failure, or cover no time: give a later start")
-    stride, outcomes, missing = math.ceil((rows - start) / MOST_FITS), [], 0
-    latest: Fit | None = None
+    most_fits = MOST_COSTLY_FITS if is_costly(definition) and rows > _SHORT else MOST_FITS
+    stride, outcomes, missing = math.ceil((rows - start) / most_fits), [], 0
+    firsts = range(start, rows, stride)
+    prefixes = (
+        FailureData(data.times[:row], None if data.counts is None else data.counts[:row], float(data.times[row - 1]))
+        for row in firsts
+    )
     with np.errstate(all="ignore"):
-        for row in range(start, rows):
-            now = float(data.times[row - 1])
-            if (row - start) % stride == 0:
-                latest = _fit_or_none(
-                    model, FailureData(data.times[:row], None if data.counts is None else data.counts[:row], now)
-                )
-            missing += latest is None
-            curve = _curve(latest, int(totals[row - 1]), now)
-            outcomes.append(
-                _outcome(curve, now, float(data.times[row]), None if data.counts is None else data.counts[row])
-            )
-    u, logs = floats(outcomes).T
+        for first, curve in zip(firsts, _refits(definition, prefixes, may_follow=rows > _SHORT), strict=True):
+            block = np.arange(first, min(first + stride, rows))
+            missing += len(block) * (curve is None)
+            curve = curve or ScaledCurve(totals[block - 1] / data.times[block - 1], Power(1.0))
+            outcomes.append(_outcomes(curve, data, block))
+    u, logs = np.hstack(outcomes)
     return Predictions(u, float(logs.sum()), missing)
 
 
-def _fit_or_none(model: str, known: FailureData) -> Fit | None:
-    try:
-        return fit(model, known)
-    except NoEstimate:
-        return None
+def _refits(model: Model, prefixes: Iterable[FailureData], may_follow: bool) -> Iterator[Curve | None]:
+    """On a long record most fits start from the one before. Some search afresh, in case another peak has overtaken."""
+    point = None
+    for number, known in enumerate(prefixes):
+        try:
+            if not (may_follow and isinstance(model, ShapeModel)):
+                yield fit(model.id, known).curve
+                continue
+            start, point = point, None
+            model.require_usable(known, Method.ML)
+            sample = Likelihood.of_data(known)
+            point = model.best_point(sample) if start is None or number % 25 == 0 else model.point_near(sample, start)
+            yield model.curve(model.values_at(point, sample, known.end), History(known.failures, known.end))
+        except NoEstimate:
+            yield None
 
 
-def _curve(latest: Fit | None, failures: int, now: float) -> Curve:
-    if latest is None:
-        return ScaledCurve(failures / now, Power(1.0))
-    if latest.definition.needs_times:
-        return latest.definition.curve(list(latest.params.values()), History(failures, now))
-    return latest.curve
-
-
-def _outcome(curve: Curve, now: float, later: float, count: float | None) -> tuple[float, float]:
-    """u, and the log of the density or the chance that was given to what came."""
-    if count is None:
-        start, wait = floats(now), floats(later - now)
-        return float(1 - curve.reliability(start, wait)), float(curve.log_density(start, wait))
-    mean = float(curve.increase(floats(now), floats(later)))
-    log_chance = float(scipy.special.xlogy(count, mean)) - mean - math.lgamma(count + 1)
+def _outcomes(curve: Curve, data: FailureData, rows: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """For each row: u, and the log of the density or the chance that was given to what came."""
+    now, later = data.times[rows - 1], data.times[rows]
+    if isinstance(curve, GapCurve):
+        rates = curve.rate_after(floats(rows))
+        hazards = cumulative_hazard(curve.scatter, rates * (later - now))
+        return -np.expm1(-hazards), floats(np.log(rates) - (1 + curve.scatter) * hazards)
+    means = curve.increase(now, later)
+    if data.counts is None:
+        return -np.expm1(-means), curve.log_intensity(later) - means
+    counts = data.counts[rows]
+    log_chances = scipy.special.xlogy(counts, means) - means - scipy.special.gammaln(counts + 1)
     # Half of the count's own chance, so that u is centred although counts are whole.
-    return float(scipy.special.pdtr(count, mean)) - math.exp(log_chance) / 2, log_chance
+    return scipy.special.pdtr(counts, means) - np.exp(log_chances) / 2, log_chances
 
 
 def compare_predictions(models: Sequence[str], data: FailureData, start: int | None = None) -> Table:

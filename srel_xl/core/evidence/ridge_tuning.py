@@ -1,6 +1,6 @@
-"""How hard the search for a model's bounds must try. A new model needs an entry only if its audit finds a miss.
+"""How hard the search for a model's bounds must try, and what a fit costs. Most models need no entry.
 
-`python benchmarks/bounds.py` is that audit. The wider searches are right for every model, but slow.
+`python benchmarks/bounds.py` audits the bounds. The wider searches are right for every model, but slow.
 """
 
 from srel_xl.core.growth.model import Model, ShapeModel
@@ -18,4 +18,9 @@ def may_soar(model: Model) -> bool:
 
 def broadcasts(model: Model) -> bool:
     """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
-    return isinstance(model, ShapeModel)
+    return isinstance(model, ShapeModel) or model.id in ("lv", "lv_quadratic")
+
+
+def is_costly(model: Model) -> bool:
+    """Whether one fit takes as long as dozens of Goel-Okumoto's, so that it cannot be repeated hundreds of times."""
+    return model.phased or model.id in ("generalized_gamma", "hyperexponential", "wagner", "lv", "lv_quadratic")

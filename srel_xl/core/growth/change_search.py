@@ -20,6 +20,7 @@ from srel_xl.core.newton_batch import Rows, climb_all
 
 _GROUPS, _CHECKED, _CLIMBED = 7, 24, 3
 _CANDIDATES_AT_ONCE = 128  # so that the arrays stay in the processor's cache
+_HOPELESS = 15  # in log-likelihood, below the best
 _RUNAWAY = "the fit keeps improving as the ratio runs to 0 or infinity: raise min_failures, or use a simpler model"
 _RATIO = search.Axis(-25, 25, [-3, -1.2, 0, 1.2, 3.5], _RUNAWAY, _RUNAWAY)
 
@@ -83,24 +84,42 @@ class ChangeSearch:
         rows, tau = _Rows(self._middles, self._widths, self._shares, is_after), self.taus[index] / self._data.end
         return search.in_chunks(lambda points: self._score(points, floats(tau), rows), len(is_after))
 
-    def screened(self, grid: Floats | None = None) -> tuple[Floats, Floats]:
-        """Each candidate's score and point, roughly. Each climb starts from the best point of `grid`."""
-        if grid is None:  # every other point, or fewer, keeps this as quick as the climbs
-            every = 1 + len(self.axes)
-            grid = search.grid_points([*(replace(a, grid=floats(a.grid)[::every]) for a in self.axes[:-1]), _RATIO])
-        parts = np.array_split(np.arange(len(self.taus)), len(self.taus) // _CANDIDATES_AT_ONCE + 1)
-        scores, points = zip(*(self._screened(part, grid) for part in parts), strict=True)
-        return np.concatenate(scores), np.concatenate(points)
+    def screened(self) -> tuple[Floats, Floats]:
+        """Each candidate's score and point, roughly."""
+        every = 1 + len(self.axes)  # so few of the grid's points keep it as quick as the climbs
+        grid = search.grid_points([*(replace(a, grid=floats(a.grid)[::every]) for a in self.axes[:-1]), _RATIO])
+        candidates = np.arange(len(self.taus))
+        if len(candidates) <= 2 * _CANDIDATES_AT_ONCE:
+            return self._climbed(candidates, np.broadcast_to(grid, (len(candidates), *grid.shape)))
+        # Of many, some search the grid: the closer together, the nearer to an end. The rest start from those beside
+        # them.
+        anchors = np.unique(
+            np.rint((1 - np.cos(np.linspace(0, np.pi, _CANDIDATES_AT_ONCE))) / 2 * candidates[-1])
+        ).astype(np.intp)
+        scores, points = self._climbed(anchors, np.broadcast_to(grid, (len(anchors), *grid.shape)))
+        beside = np.searchsorted(anchors, candidates)[:, np.newaxis].clip(1) - [0, 1]
+        return self._climbed(candidates, points[beside], scores.max() - _HOPELESS / self._data.failures)
 
-    def _screened(self, candidates: Rows, grid: Floats) -> tuple[Floats, Floats]:
+    def _climbed(self, candidates: Rows, starts: Floats, least: float = -np.inf) -> tuple[Floats, Floats]:
+        """From the best of each candidate's starts. One that scores below `least` there is left there."""
+        if len(candidates) > _CANDIDATES_AT_ONCE:
+            parts = np.array_split(np.arange(len(candidates)), len(candidates) // _CANDIDATES_AT_ONCE + 1)
+            found = [self._climbed(candidates[part], starts[part], least) for part in parts]
+            return np.concatenate([scores for scores, _ in found]), np.concatenate([points for _, points in found])
         summary, taus = self._summary(self._firsts_after[candidates]), self.taus[candidates] / self._data.end
 
         def objectives(rows: Rows, points: Floats) -> Floats:
             return self._score(points, taus[rows, np.newaxis, np.newaxis], summary.of(rows))
 
-        on_the_grid = np.nan_to_num(objectives(np.arange(len(taus)), grid[np.newaxis]), nan=-np.inf)
-        starts = grid[on_the_grid.argmax(axis=1)]
-        return climb_all(objectives, starts, *search.bounds(self.axes), 1e-3 / self._data.failures)
+        rows = np.arange(len(taus))
+        heights = np.nan_to_num(objectives(rows, starts), nan=-np.inf)
+        scores, points = heights.max(axis=1), starts[rows, heights.argmax(axis=1)]
+        if len(rows := rows[scores >= least]):
+            limits, tolerance = search.bounds(self.axes), 1e-3 / self._data.failures
+            scores[rows], points[rows] = climb_all(
+                lambda some, at: objectives(rows[some], at), points[rows], *limits, tolerance
+            )
+        return scores, points
 
     def _top(self, index: int, starts: list[Floats]) -> Peak:
         objective = self.objective(index)

@@ -213,7 +213,22 @@ class Squares(Sample):
         return 2 * self.weights * (self.shares - fitted), -2 * self.weights, 0.0
 
 
+def gauss_summary(times: Floats, groups: int) -> tuple[Floats, Floats]:
+    """Two weighted times for each group of failures, with its first three moments. They sum a smooth function well."""
+    cuts = _cuts(len(times), groups)
+    sizes = np.diff(cuts)
+    means = np.add.reduceat(times, cuts[:-1]) / sizes
+    away = times - np.repeat(means, sizes)
+    variances, thirds = (np.add.reduceat(away**power, cuts[:-1]) / sizes for power in (2, 3))
+    shift = np.divide(thirds, 2 * variances, out=np.zeros(len(sizes)), where=variances > 0)
+    reach = np.sqrt(variances + shift**2)
+    lean = np.divide(shift, reach, out=np.zeros(len(sizes)), where=reach > 0)
+    nodes = np.clip([means + shift - reach, means + shift + reach], times[cuts[:-1]], times[cuts[1:] - 1])
+    return nodes.T.ravel(), (sizes * [1 + lean, 1 - lean] / 2).T.ravel()
+
+
 def _cuts(size: int, groups: int) -> NDArray[np.intp]:
     """Boundaries of groups of rows, smallest at both ends, where single rows sway a fit the most."""
-    spread = (1 - np.cos(np.linspace(0, np.pi, groups + 1))) / 2
-    return np.unique(np.concatenate(([1, size - 1], np.rint(spread * size)))).astype(np.intp)
+    spread = (1 - np.cos(np.arange(groups + 1) * (np.pi / groups))) / 2
+    cuts = np.sort(np.concatenate(([1, size - 1], np.rint(spread * size)))).astype(np.intp)
+    return np.compress(np.append(True, cuts[1:] > cuts[:-1]), cuts)

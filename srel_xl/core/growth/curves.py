@@ -57,16 +57,15 @@ class Curve(ABC):
 
     def logliks(self, data: FailureData) -> Floats:
         """One for each row, if the parameters are columns."""
-        expected = self.increase(floats([0.0]), floats([data.end]))[..., 0]
+        expected = self.expected_by(data.end)
         if data.counts is None:
             return floats(self.log_intensity(data.times).sum(axis=-1) - expected)
         seen = data.counts > 0
         logs = self.log_increase(data.starts[seen], data.times[seen])
         return floats(logs @ data.counts[seen] - data.log_factorials - expected)
 
-    def log_density(self, t: Floats, wait: Floats) -> Floats:
-        """Of the wait from `t` to the next failure."""
-        return self.log_intensity(t + wait) - self.increase(t, t + wait)
+    def expected_by(self, end: float) -> Floats:
+        return self.increase(floats([0.0]), floats([end]))[..., 0]
 
     def exposure(self, data: FailureData) -> Floats:
         """The failures that were to be expected by each failure's time, and by the end. Its steps are exponential."""
@@ -105,6 +104,9 @@ class ScaledCurve(Curve):
 
     def mean(self, t: Floats) -> Floats:
         return floats(np.exp(np.log(self.a) + self.shape.log_cdf(t)))
+
+    def expected_by(self, end: float) -> Floats:
+        return self.mean(floats([end]))[..., 0]
 
     def log_intensity(self, t: Floats) -> Floats:
         return floats(np.log(self.a) + self.shape.log_pdf(t))

@@ -33,6 +33,8 @@ class GapCurve(Curve):
     """The squared coefficient of variation of a gap's rate, which is 0 when the rate is known."""
 
     def _joined(self, t: Floats, past: Callable[[Floats], Floats], future: Callable[[Floats], Floats]) -> Floats:
+        if np.all(t >= self.test_end):
+            return future(self._since_end(t))
         return np.where(t < self.test_end, past(np.minimum(t, self.test_end)), future(self._since_end(t)))
 
     def _since_end(self, t: Floats) -> Floats:
@@ -62,10 +64,6 @@ class GapCurve(Curve):
     def reliability(self, t: Floats, mission: Floats) -> Floats:
         """While nothing fails, nothing is repaired, so the rate stays as it is at `t`."""
         return np.exp(-cumulative_hazard(self.scatter, self.intensity(t) * mission))
-
-    def log_density(self, t: Floats, wait: Floats) -> Floats:
-        rate = self.intensity(t)
-        return floats(np.log(rate) - (1 + self.scatter) * cumulative_hazard(self.scatter, rate * wait))
 
     def failure_after(self, t: Floats, mission: Floats) -> Floats:
         return self.reliability(t, mission) * (self.intensity(t) > 0)

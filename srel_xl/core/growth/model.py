@@ -47,7 +47,7 @@ class Parameter(NamedTuple):
             raise DomainError(f"{name} is {value:g}: it must be {wanted}{upper}")
 
 
-_SUMMARY_ROWS = 2000
+_SUMMARY_ROWS = 1000
 TOTAL = Parameter("a", "failures expected in all")
 
 
@@ -187,6 +187,15 @@ class ShapeModel(Model):
     def best_point(self, sample: Sample) -> Floats:
         axes = self.axes(sample)
         return search.require_estimate(self.objective(sample), axes, self.peaks(sample, axes)[0].point)
+
+    def point_near(self, sample: Sample, start: Floats) -> Floats:
+        """`best_point` by one climb, for data that hardly differ from those whose best point was `start`."""
+        axes, objective = self.axes(sample), self.objective(sample)
+        point = search.peaks_from(objective, axes, [start])[0].point if axes else start
+        is_close = len(axes) == 0 or np.all(
+            np.abs(point - start) < 0.1 * np.abs(start - search.bounds(axes)).min(axis=0)
+        )
+        return point if is_close else self.best_point(sample)
 
     def values_at(self, point: Floats, sample: Sample, end: float, expected: float = 0) -> Sequence[float]:
         """The parameters at a point. `expected` is m(end), if it is not to be the best for this shape."""

@@ -21,7 +21,7 @@ _MOST_STEPS = 60
 class ParetoGapCurve(Curve):
     """Gap i, counted from 1, has ψ = beta0 + beta1·(failures + i)^power."""
 
-    alpha: float
+    alpha: Values
     beta0: Values
     beta1: Values
     power: int
@@ -42,7 +42,8 @@ class ParetoGapCurve(Curve):
         """R(v), and d ln R/d ln v."""
         log_base = np.log1p(v)
         survival, failed = np.exp(-self.alpha * log_base), -np.expm1(-self.alpha * log_base)
-        lived = log_base if self.alpha == 1 else np.expm1((1 - self.alpha) * log_base) / (1 - self.alpha)
+        power = 1 - self.alpha + 1e-20 * (self.alpha == 1)
+        lived = np.expm1(power * log_base) / power
         return v / lived * failed, 1 + v * survival * (self.alpha / (1 + v) / failed - 1 / lived)
 
     def _average_psi(self, m: Floats) -> tuple[Floats, Floats]:

@@ -140,7 +140,7 @@ def limit_reached(objective: Objective, axes: Sequence[Axis], point: Floats) -> 
         for bound, reason in ((axis.lower, axis.below), (axis.upper, axis.above))
         if reason
     ]
-    points = np.tile(point, (len(limits) + 1, 1))
+    points = point[np.newaxis].repeat(len(limits) + 1, axis=0)
     for row, (index, bound, _) in enumerate(limits):
         points[row, index] = bound
     *at_limits, best = objective(points)

@@ -47,7 +47,8 @@ def softplus(w: Values) -> Floats:
 def _log_power(log_base: Floats, exponent: Values) -> Floats:
     """ln(base^exponent), with 0^0 = 1."""
     product = floats(exponent * log_base)
-    return product if np.all(exponent) else np.where(np.equal(exponent, 0), 0, product)
+    is_never_zero = exponent != 0 if isinstance(exponent, float | int) else exponent.all()
+    return product if is_never_zero else np.where(np.equal(exponent, 0), 0, product)
 
 
 def log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
@@ -166,28 +167,29 @@ class Gamma(Shape):
     q: Values = 1.0
 
     def _arguments(self, t: Floats) -> tuple[Floats, Floats, Floats]:
-        k, log_w = np.broadcast_arrays(floats(self.k), self.q * (self.log_rate + np.log(t)))
-        return k, log_w, np.exp(log_w)
+        log_w = floats(self.q * (self.log_rate + np.log(t)))
+        return floats(self.k), log_w, np.exp(log_w)
 
     def log_cdf(self, t: Floats) -> Floats:
         k, log_w, w = self._arguments(t)
         share = scipy.special.gammainc(k, w)
         result = np.array(np.log(share))
-        small = ((share < _UNDERFLOW) | (w < _UNDERFLOW)) & (log_w > -np.inf)
-        if small.any():
-            k, log_w, w = k[small], log_w[small], w[small]
+        if (small := (np.minimum(share, w) < _UNDERFLOW) & (log_w > -np.inf)).any():
+            k, log_w, w = (part[small] for part in np.broadcast_arrays(k, log_w, w))
             series = scipy.special.hyp1f1(1, k + 1, w)
             result[small] = k * log_w - w - scipy.special.gammaln(k + 1) + np.log(series)
         return result
 
     def log_sf(self, t: Floats) -> Floats:
         k, log_w, w = self._arguments(t)
-        share = scipy.special.gammaincc(k, w)
+        share = np.array(1 - scipy.special.gammainc(k, w))
+        if (is_far := share < 0.02).any():  # the exact complement is several times as slow, and is needed only here
+            share[is_far] = scipy.special.gammaincc(*(part[is_far] for part in np.broadcast_arrays(k, w)))
         result = np.array(np.log(share))
-        if (early := (w < _UNDERFLOW) & (log_w > -np.inf)).any():
+        if (early := (w < _UNDERFLOW) & (log_w > -np.inf) & ~np.isnan(share)).any():
             result[early] = log1mexp(-self.log_cdf(t)[early])
         if (late := (share < _UNDERFLOW) & (w < np.inf)).any():
-            k, log_w, w = k[late], log_w[late], w[late]
+            k, log_w, w = (part[late] for part in np.broadcast_arrays(k, log_w, w))
             fraction = w + 9 - k  # Legendre's continued fraction; so far out, four terms are exact
             for term in (4, 3, 2, 1):
                 fraction = w + 2 * term - 1 - k - term * (term - k) / fraction

@@ -49,9 +49,11 @@ def time_to_rate(curve: Curve, t: float, target: float, rate: Callable[[Floats],
 
 def median_wait(curve: Curve, t: float) -> float:
     """The time from `t` by which a failure is as likely as not."""
-    waits = _time_scale(curve, t) * _LADDER
-    past_half = np.flatnonzero(curve.reliability(floats(t), waits) < 0.5)
-    if len(past_half) == 0:
+    for rungs in (_LADDER[:300:8], _LADDER):  # the far rungs are costly, and seldom needed
+        waits = _time_scale(curve, t) * rungs
+        if len(past_half := np.flatnonzero(curve.reliability(floats(t), waits) < 0.5)):
+            break
+    else:
         raise NotDefined('another failure is less likely than not, so there is no median: use "conditional"')
     first = past_half[0]
     return root(lambda wait: float(curve.reliability(floats(t), floats(wait))) - 0.5, waits[first - 1], waits[first])
@@ -59,15 +61,24 @@ def median_wait(curve: Curve, t: float) -> float:
 
 def conditional_wait(curve: Curve, t: float) -> float:
     """The mean time from `t` to the next failure, given that one comes."""
-    step = 0.01  # the trapezoid rule in log time, which converges geometrically for a smooth curve
-    waits = _time_scale(curve, t) * np.exp(np.arange(-45, 90, step))
     chance = float(curve.failure_after(floats(t), floats(0.0)))
     if not chance > 0:
         raise NotDefined("this fit expects no further failure, so there is no time to one")
-    heights = waits * curve.failure_after(floats(t), waits) / chance
+
+    def heights_at(logs: Floats) -> Floats:
+        waits = scale * np.exp(logs)
+        return floats(waits * curve.failure_after(floats(t), waits) / chance)
+
+    # The trapezoid rule in log time converges geometrically for a smooth curve. A first look finds where it matters.
+    scale, places = _time_scale(curve, t), np.arange(-45.0, 91, 3)
+    rough, step = heights_at(places), 0.01 if len(curve.peaks()) > 1 else 0.05
+    matters = places[rough > 1e-16 * rough.max()] if rough.max() > 0 else places
+    begins = max(matters[0], places[rough.argmax()] - 15)
+    heights = heights_at(np.arange(begins, matters[-1] + 3, step))
+    heights[0] /= -np.expm1(-step)  # so early a failure is as good as impossible, and the heights are geometric
     if heights[-1] <= 1e-14 * heights.max():
         return float(heights.sum() * step)
-    decay = np.log(heights[-101] / heights[-1]) / 100  # a power-law tail, which sums in closed form
+    decay = np.log(heights[-21] / heights[-1]) / 20  # a power-law tail, which sums in closed form
     if not decay > 1e-9:
         raise NotDefined('the wait has so long a tail that its mean is infinite: use "median"')
     return float((heights.sum() + heights[-1] / np.expm1(decay)) * step)

@@ -50,6 +50,7 @@ def change_point_fit(
 
     An estimated tau is at a failure or a period's end, and counts in AIC. It may only mark a burst of three failures:
     give at if you know it, or raise min_failures, and see CHANGE_POINT_TEST.
+    On thousands of failures, any model with three parameters can take a second.
     """
     failures = read_failures(data, kind, test_end)
     fitted = cached_fit(_with_change(model).id, failures, at=_time(at, failures), min_failures=min_failures)
@@ -66,9 +67,10 @@ def change_point_test(
     at: At = None,
     min_failures: MinFailures = MIN_FAILURES,
 ) -> Any:
-    """Tests "no change" by simulation: test, statistic, p and replicates. A p under 0.05 shows a change.
+    """Tests "no change" by simulation: test, statistic, p and replicates. A p of 0.05 or less shows a change.
 
-    Give at only if you knew it before you saw the data. Without it, the test can take a few seconds.
+    Give at only if you knew it before you saw the data. Without it, any model can take a second or more, and one
+    with three parameters gets only 19 replicates, so that its p is never under 0.05.
     """
     failures = read_failures(data, kind, test_end)
     return rows_or_item(

@@ -158,7 +158,7 @@ def covariate_compare(
     """Ranks each hazard with each subset of up to five covariates, by AIC.
 
     The columns are hazard, covariates, rank, delta_aic, loglik, aic, bic, sse, a, remaining and reason. Those without
-    an estimate come last. Among so many, the best fits partly by luck. With hundreds of periods it takes seconds.
+    an estimate come last. Among so many, the best fits partly by luck. With hundreds of periods it can take a second.
     """
     columns = read_columns(counts, covariates, "covariates", number)
     return ranking(*ranked(Periods(columns.counts, columns.values, columns.names), hazards or C_SFRAT, form))

@@ -74,6 +74,7 @@ def srgm_mttf(
     """The time to the next failure; by default, 1 over the intensity.
 
     The plain mean is infinite in a model with a finite number of faults, since no further failure may come.
+    Over hundreds of times, truncated_normal and wagner can take a second.
     """
     return fit.mttf(t, item)
 

@@ -31,6 +31,7 @@ def simulated_project(rng, now):
     return opened, np.array(closed)
 
 
+@pytest.mark.slow
 def test_the_interval_of_the_date_covers_nine_futures_in_ten():
     rng, covered = np.random.default_rng(17), []
     while len(covered) < 1000:

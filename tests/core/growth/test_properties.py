@@ -141,11 +141,15 @@ def test_the_questions_about_the_future_agree_with_the_curve(model):
     never = 0 if MODELS[model].needs_times or not MODELS[model].finite else math.exp(-result.remaining())
     if never < 0.5:
         assert result.reliability(result.mttf(item="median")) == pytest.approx(0.5)
-    mean_wait = sum(
-        integrate.quad(lambda x: (result.reliability(x) - never) / (1 - never), *span, limit=200)[0]
-        for span in ((0, 1e3), (1e3, np.inf))
-    )
-    assert result.mttf(item="conditional") == pytest.approx(mean_wait, rel=1e-3)
+    if model == "frechet":  # its tail falls as t^(−1/s), and here s is above 1
+        with pytest.raises(NotDefined, match="mean is infinite"):
+            result.mttf(item="conditional")
+    else:
+        mean_wait = sum(
+            integrate.quad(lambda x: (result.reliability(x) - never) / (1 - never), *span, limit=200)[0]
+            for span in ((0, 1e3), (1e3, np.inf))
+        )
+        assert result.mttf(item="conditional") == pytest.approx(mean_wait, rel=1e-3)
     assert result.intensity(result.peak()) >= result.intensity(np.linspace(0.1, 249, 500)).max() * (1 - 1e-9)
     if MODELS[model].finite:
         assert result.hazard() == pytest.approx(result.intensity() / result.remaining())

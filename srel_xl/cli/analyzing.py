@@ -1,5 +1,7 @@
 """`srel analyze`."""
 
+import atexit
+import gc
 import json
 import os
 from collections.abc import Sequence
@@ -119,6 +121,10 @@ def analyze(
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
     if len(set(paths)) < len(paths):
         raise click.UsageError("FILE, -o and --html must be three different files")
+    gc.disable()  # what is made here stays in use, and scanning it takes a fifth of the run
+    click.get_current_context().call_on_close(gc.enable)
+    atexit.register(gc.freeze)
+    from srel_xl.cli.meanwhile import meanwhile
     from srel_xl.formulas.fit_range import cached_fit
     from srel_xl.importing.failures import Choices, read_failure_file
     from srel_xl.reading.beside_counts import with_a_hint, with_covariates, with_effort
@@ -139,18 +145,25 @@ def analyze(
         raise click.UsageError(str(problem)) from None
     study = study_of(imported, asked, file.name, (chance or _USUAL_CHANCE) if gate else None, cached_fit)
     study = replace(study, covariates=CovariateStudy(periods) if periods else None)
-    _print(study, as_json, markdown)
-    if html:
+
+    def page() -> bytes:
         from srel_xl.report.page import as_html
 
-        write_file(html, as_html(study, cached_fit).encode("utf-8", "replace"))
-        click.echo(f"Wrote {html}", err=as_json or markdown)
-    if output:
-        from srel_xl.templates import for_covariates, for_data
+        return as_html(study, cached_fit).encode("utf-8", "replace")
 
-        workbook = for_covariates(periods, file.name) if periods else for_data(imported, file.name, choices, wishes)
-        write_workbook(output, workbook, values)
-        click.echo(f"Wrote {output}", err=as_json or markdown)
+    drawn = meanwhile(page) if html and output else page
+    _print(study, as_json, markdown)
+    try:
+        if output:
+            from srel_xl.templates import for_covariates, for_data
+
+            workbook = for_covariates(periods, file.name) if periods else for_data(imported, file.name, choices, wishes)
+            write_workbook(output, workbook, values)
+            click.echo(f"Wrote {output}", err=as_json or markdown)
+    finally:
+        if html:
+            write_file(html, drawn())
+            click.echo(f"Wrote {html}", err=as_json or markdown)
     if not study.passes:
         raise SystemExit(_GATE_FAILS)
 

@@ -58,11 +58,18 @@ class ErrorInInput(SrelError):
         return cls(error, others[0] if others and isinstance(others[0], str) else "")
 
 
+class LegalGrid(list[list[Cell]]):
+    """A rectangle of legal cells, which need not be checked again."""
+
+
 class Outcome(NamedTuple):
     """A rectangle of cells, none of them `None`, and the reason for its first error."""
 
     cells: Grid
     reason: str | None = None
+
+
+_AS_THEY_ARE = (str, bool, ExcelError)
 
 
 def _without_numpy(value: object) -> object:
@@ -74,7 +81,7 @@ def to_cell(value: object) -> Cell:
     """One value, from a host or from the core, as a legal cell."""
     if type(value) is float:
         return value if math.isfinite(value) else ExcelError.NUM
-    if value is None or isinstance(value, str | bool | ExcelError):
+    if value is None or isinstance(value, _AS_THEY_ARE):
         return value
     if isinstance(plain := _without_numpy(value), bool):
         return plain
@@ -97,7 +104,12 @@ def to_grid(value: object) -> Grid:
     value = _without_numpy(value)
     if not isinstance(value, list | tuple):
         return [[to_cell(value)]]
-    rows: Grid = [[to_cell(cell) for cell in row] if isinstance(row, list | tuple) else [to_cell(row)] for row in value]
+    rows: Grid = [
+        [cell if type(cell) is float and cell - cell == 0 else to_cell(cell) for cell in row]
+        if isinstance(row, (list, tuple))
+        else [to_cell(row)]
+        for row in value
+    ]
     width = max(map(len, rows), default=0)
     if width == 0:
         return [[None]]

@@ -22,6 +22,8 @@ _CLOCK = re.compile(rf"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([^\W\
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})(?!\d)")
 _MONTH_ALONE = re.compile(r"(\d{4})[-/年] ?(\d\d?)月?|(\d\d?)/(\d{4})")
+_MAY_BE_A_DATE = re.compile(r"\d\D+\d|\d{8}")
+_DAY_THEN_CLOCK = re.compile(r"(\S+) (\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)")
 _HALF_DAY = re.compile(r"\b([ap])\. ?m\.?")
 _WORD = re.compile(r"\d\d?[月월]|[^\W\d_]+")
 _FILLERS = frozenset({"de", "del", "of", "at", "um", "a", "as", "las", "r", "г", "st", "nd", "rd", "th", "er", "feira"})
@@ -42,7 +44,9 @@ def is_clock(cell: Cell) -> bool:
 
 def looks_like_date(cell: Cell) -> bool:
     """Text only. A number may be a date too: see `look_like_dates`."""
-    return isinstance(cell, str) and not cell.isdecimal() and bool(_moment(cell, True) or _moment(cell, False))
+    if not isinstance(cell, str) or cell.isdecimal() or not _MAY_BE_A_DATE.search(cell[:_LONGEST]):
+        return False
+    return bool(_moment(cell, True) or _moment(cell, False))
 
 
 def look_like_dates(values: Floats) -> bool:
@@ -58,7 +62,19 @@ def read_dates(
         day_first = order_shown(cells, place)
     notes = [] if day_first is None else [f"Dates have the {'day' if day_first else 'month'} first."]
     serials, has_zones = [], False
+
+    @functools.cache
+    def part(text: str, since: float = 0) -> float:
+        found = _moment(text, bool(day_first))
+        return (date_serial(found) - since) if found else np.nan
+
     for index, cell in enumerate(cells):
+        # A long export repeats its days and its clock times, so each is read once.
+        if isinstance(cell, str) and cell[4:5] != "-" and (both := _DAY_THEN_CLOCK.fullmatch(cell)):
+            seconds = round(part(f"2000/1/1 {both[2]}", 36_526) * 86_400, 0)
+            if (exact := (part(both[1]) * 86_400 + seconds) / 86_400) > 0:
+                serials.append(exact)
+                continue
         serial = as_number(cell)
         if serial is None or not _POSSIBLE_SERIALS[0] <= serial <= _POSSIBLE_SERIALS[1]:
             moment = _moment(cell if isinstance(cell, str) else quoted(cell), bool(day_first))

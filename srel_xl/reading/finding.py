@@ -19,6 +19,7 @@ from srel_xl.reading.vocabulary import words_of
 _ROWS_SEARCHED = 200
 _MOST_ROWS_ACROSS = 12
 _RULE = re.compile(r"[-=_*+|:~─━ ]*[-=_*~─━]{2}[-=_*+|:~─━ ]*|```\w*")
+_TICKET_KEY = re.compile(r"[A-Z][A-Z0-9_]*-\d+")
 _COMMENT = re.compile(r"#(?!\d|#*$|[A-Z¡/0]+[!?]?$)|//")  # but not #DIV/0!, or the #### of a narrow column
 _LEGEND = re.compile(r"col(?:umn|\.)? ?(\d\d?) ?[-:=.)] ?(.+)", re.IGNORECASE)
 _UNIT = re.compile(
@@ -73,9 +74,15 @@ def _is_value(cell: Cell) -> bool:
 def _has_values(row: Sequence[Cell]) -> bool:
     """A mistyped number, such as "l2", is a value too: it must not pass for a heading or a title, and be dropped."""
     cells = _filled(row)
-    return any(map(_is_value, cells)) or all(
-        isinstance(cell, str) and len(cell) < 20 and (_MISTYPED.fullmatch(cell) or cell.lower() in _STANDS_FOR_A_VALUE)
-        for cell in cells
+    return (
+        float in map(type, cells)
+        or any(map(_is_value, cells))
+        or all(
+            isinstance(cell, str)
+            and len(cell) < 20
+            and (_MISTYPED.fullmatch(cell) or cell.lower() in _STANDS_FOR_A_VALUE)
+            for cell in cells
+        )
     )
 
 
@@ -210,7 +217,7 @@ def _without_asides(table: Table, header: int | None) -> Table:
     for index in table.rows:
         row = cells[index]
         start = row[0] if row[0] is not None else next(cell for cell in row if cell is not None)
-        if type(start) is not str or start[0].isdigit():
+        if type(start) is not str or start[0].isdigit() or _TICKET_KEY.fullmatch(start):
             continue
         if (may_comment and _COMMENT.match(start)) or (header is not None and row == cells[header]) or _is_rule(row):
             asides.append(index)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import formualizer
 
-from srel_xl.reading.cells import Cell, ExcelError, Grid
+from srel_xl.reading.cells import Cell, ExcelError, Grid, LegalGrid
 from srel_xl.recalc.lazy_catalogue import catalogue
 from srel_xl.recalc.report import CellError
 
@@ -50,10 +50,10 @@ def from_engine(value: Any) -> Cell:
 def grid_from_engine(value: Any) -> Grid:
     if not isinstance(value, list):
         return [[from_engine(value)]]
-    return (
-        [[cell if cell is None else from_engine(cell) for cell in row] for row in value]
-        if value and value[0]
-        else [[None]]
+    if not (value and value[0]):
+        return [[None]]
+    return LegalGrid(
+        [[cell if cell is None or type(cell) is str else from_engine(cell) for cell in row] for row in value]
     )
 
 

@@ -1,23 +1,17 @@
 """The template workbooks. Each is built by code, and its saved values come from our own recalculation."""
 
 import importlib
-import re
 from typing import TYPE_CHECKING
 
 from srel_xl.core.errors import DataError
-from srel_xl.recalc import read_values, recalculate_bytes
-from srel_xl.templates.kit.page import FINDINGS, Book
-from srel_xl.xlsx.book import main_part
-from srel_xl.xlsx.package import Package
 
 if TYPE_CHECKING:
     from srel_xl.core.covariates.fitting import Periods
     from srel_xl.reading.quantities import Wishes
     from srel_xl.reading.questions import Choices
     from srel_xl.reading.reader import Imported
+    from srel_xl.templates.kit.page import Book
 
-# Excel recomputes a file whose calcId is older than its own. This is that of Excel 2019 and 365.
-_CURRENT = b'<calcPr calcId="191029"/>'
 # Each is a module in books, with a function `build` that returns a `Book`.
 TEMPLATES = {
     "analysis": "The whole analysis of your own failure times or counts",
@@ -59,13 +53,15 @@ def for_covariates(periods: "Periods", source: str) -> bytes:
     return _computed(covariates.build(periods, source))
 
 
-def _computed(book: Book) -> bytes:
-    """Excel is told that the results are current, so that a reader without the add-in keeps them."""
-    package = Package(recalculate_bytes(book.close())[0])
-    main = main_part(package)
-    return package.with_parts({main: re.sub(rb"<calcPr [^>]*>", _CURRENT, package.read(main))})
+def _computed(book: "Book") -> bytes:
+    from srel_xl.recalc import recalculate_bytes
+
+    return recalculate_bytes(book.close())[0]
 
 
 def findings(workbook: bytes) -> list[str]:
     """A template's answer in words, as its first sheet shows it."""
+    from srel_xl.recalc import read_values
+    from srel_xl.templates.kit.page import FINDINGS
+
     return [str(sentence) for (sentence,) in read_values(workbook, [FINDINGS])[FINDINGS] if sentence]

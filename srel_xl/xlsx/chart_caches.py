@@ -81,10 +81,11 @@ def _holds(cache: Element, levels: list[list[str | None]]) -> bool:
         return False
     is_numeric = cache.tag.endswith("numCache")
     saved = [
-        {p.get("idx"): _respelled(p.findtext("{*}v") or "", is_numeric) for p in holder.iterfind("{*}pt")}
+        {p.get("idx"): p[0].text or "" if len(p) else "" for p in holder.iterchildren("{*}pt")}
         for holder in cache.findall("{*}lvl") or [cache]
     ]
-    return saved == [{str(i): text for i, text in enumerate(level) if text is not None} for level in levels]
+    fresh = [{str(i): text for i, text in enumerate(level) if text is not None} for level in levels]
+    return saved == fresh or fresh == [{i: _respelled(text, is_numeric) for i, text in each.items()} for each in saved]
 
 
 def _respelled(text: str, is_numeric: bool) -> str:

@@ -153,7 +153,10 @@ class Sheet:
 
     def cells_in(self, area: Area) -> Iterator[CellXml]:
         """The cells of the area that the file holds."""
-        for row in range(area.top, area.bottom + 1):
+        rows: Iterable[int] = range(area.top, area.bottom + 1)
+        if area.height > len(self.rows):
+            rows = sorted(row for row in self.rows if area.top <= row <= area.bottom)
+        for row in rows:
             cells = self.cells_in_row(row)
             yield from (cells[column] for column in range(area.left, area.right + 1) if column in cells)
 

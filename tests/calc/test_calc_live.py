@@ -127,6 +127,7 @@ def test_typed_formulas_give_the_worked_examples(calc):
     assert successor != worker
 
 
+@pytest.mark.slow
 def test_every_template_follows_its_inputs_as_srel_recalc_does(calc, tmp_path):
     assert {*CHANGES, "self_test"} == set(templates.TEMPLATES)
     sources = [ROOT / "workbook_templates" / f"{name}.xlsx" for name in templates.TEMPLATES]
@@ -166,6 +167,7 @@ def test_analyze_writes_a_live_ods_that_converts_back(calc, tmp_path):
     assert named(saved(back.read_bytes()), "Failures") == 28
 
 
+@pytest.mark.slow
 def test_a_user_s_workbook_converts_both_ways(calc, tmp_path):
     written = {
         "C1": '=_xludf.GO_FIT(A1:A26,"gaps","a",B1)',

@@ -140,6 +140,7 @@ def _differing(before, after):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
 def test_workbooks_that_excel_saved_keep_their_values_and_under_full_match_or_warn():
     for path in excel_saved_workbooks():
         original = path.read_bytes()

@@ -24,7 +24,7 @@ from srel_xl.xlsx.package import Package
 
 # Those that the templates use. All are in Excel 2010 and in LibreOffice Calc.
 OLD_FUNCTIONS = """ABS AND AVERAGE BINOM.DIST COUNT COUNTA COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISNUMBER LINEST
-    LN LOG10 MATCH MAX MIN N NA NORM.S.INV OR POISSON.DIST ROUND ROUNDUP ROW ROWS
+    LEFT LN LOG10 MATCH MAX MID MIN N NA NORM.S.INV OR POISSON.DIST ROUND ROUNDUP ROW ROWS
     SUBSTITUTE SUM SUMIF SUMPRODUCT VLOOKUP"""
 every_template = pytest.mark.parametrize("name", [name for name in templates.TEMPLATES if name != "self_test"])
 

@@ -36,6 +36,11 @@ class Book:
         self._file = io.BytesIO()
         options = {"in_memory": True, "default_format_properties": {"font_name": "Calibri", "font_size": 11}}
         self.workbook = xlsxwriter.Workbook(self._file, options)
+        if not uncomputed:
+            # So that a reader without the add-in keeps the saved results. Excel also recomputes a file whose id is
+            # older than its own, and this is that of Excel 2019 and 365.
+            self.workbook.set_calc_mode("auto", 191029)
+            self.workbook.calc_on_load = False
         self.workbook.set_properties({"title": title, "author": "srel-xl", "created": _CREATED})
         self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
         self._pages: list[Page] = []
@@ -199,7 +204,8 @@ class Page:
             for row in range(cells.height):
                 value = rows[row][offset] if row < len(rows) and offset < len(rows[row]) else None
                 own = style if row else self.book.format(look.INPUT, bold=True, align="left")
-                self._put(cells.top + row, cells.left + offset, Text(value) if isinstance(value, str) else value, own)
+                put = self.sheet.write_string if isinstance(value, str) else self._put
+                put(cells.top + row, cells.left + offset, value, own)
         self.sheet.data_validation(*cells.corners, dict(ANYTHING))
         self._print(cells, len(rows))
         self.book.inputs[name] = (self._named(name, cells), ())

@@ -129,7 +129,8 @@ def steps(
     page: Page, corner: str | Cells, last: str, points: int = CURVE_POINTS, number_format: str = look.TIME
 ) -> Cells:
     """Evenly spaced values from 0 downwards from `corner`, as the x of curves."""
-    return page.column(corner, [f"={last}*{index}/{points - 1}" for index in range(points)], number_format)
+    cells = page.at(corner).rows(0, points - 1)
+    return page.block(cells, f"={last}*{{{';'.join(map(str, range(points)))}}}/{points - 1}", number_format)
 
 
 def curve(
@@ -172,6 +173,6 @@ def gaps_for_blanks(
     """These columns of a short table as chart points. A chart would draw empty text as 0, so that becomes #N/A."""
     top = page.at(corner)
     for offset, column in enumerate(columns):
-        cells = (source.cell(row, column) for row in range(source.height))
-        page.column(top.column(offset), [f"=IF(ISNUMBER({cell}),{cell},NA())" for cell in cells], number_format)
+        cells = source.column(column)
+        page.block(top.column(offset).rows(0, source.height - 1), f"=IF(ISNUMBER({cells}),{cells},NA())", number_format)
     return top._replace(bottom=top.top + source.height - 1, right=top.left + len(columns) - 1)

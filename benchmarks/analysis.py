@@ -1,6 +1,7 @@
 """The analysis workbook beside SurPyval, and a large tracker export: python benchmarks/analysis.py"""
 
 import datetime
+import functools
 import random
 import subprocess
 import sys
@@ -10,12 +11,13 @@ from pathlib import Path
 from musa_data import time_sets
 from peers import prepare_surpyval, report, seconds
 
+from srel_xl.datasets import NTDS_GAPS
 from srel_xl.formulas.failure_range import forget_ranges
 from srel_xl.formulas.fit_range import forget_fits
 from srel_xl.recalc import recalculate_bytes
 from srel_xl.templates.books.analysis import Contents, build
 
-SREL = Path(sys.executable).with_name("srel")
+ROOT, RELEASED = Path(__file__).resolve().parents[1], "c52a0fc"
 PEER_MODELS = ("go", "delayed_s", "inflection_s", "musa_okumoto", "jm")
 
 
@@ -31,7 +33,9 @@ def warm_workbook() -> bool:
 
     ours, theirs = seconds(recompute, 7), seconds(lambda: [fit() for fit in peer_fits], 7)
     print(f"The workbook takes {ours * 1e3:.0f} ms, and SurPyval's five fits {theirs * 1e3:.0f} ms")
-    return report("The analysis workbook over SurPyval's five fits", f"{ours / theirs:.2f}×", "1×", ours <= theirs)
+    return report(
+        "The analysis workbook over SurPyval's five fits", f"{ours / theirs:.2f}×", "0.5×", ours <= theirs / 2
+    )
 
 
 def write_export(path: Path, rows: int) -> None:
@@ -41,17 +45,27 @@ def write_export(path: Path, rows: int) -> None:
     path.write_text("\n".join(["Issue key,Issue Type,Created,Description", *lines]))
 
 
-def large_export(folder: Path) -> bool:
-    times = []
-    for rows in (10_000, 100_000):
-        write_export(path := folder / "export.csv", rows)
-        command = [SREL, "analyze", path, "-o", folder / "out.xlsx", "--html", folder / "out.html"]
-        times.append(seconds(lambda command=command: subprocess.run(command, check=True, capture_output=True)))
-        print(f"{rows:,} rows take {times[-1]:.1f} s, with the workbook and the page")
-    growth = times[1] / times[0]
-    return report("Time from 10,000 to 100,000 rows", f"{growth:.1f}×", "10×", growth <= 10)
+def whole_process(folder: Path) -> list[bool]:
+    """Beside the release 0.3.0, taken from this repository's history."""
+    archive = subprocess.check_output(["git", "archive", RELEASED, "srel_xl"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    (folder / "NTDS.csv").write_text("\n".join(["Time between failures", *map(str, NTDS_GAPS)]))
+    write_export(folder / "export.csv", 100_000)
+
+    def run(source: Path, name: str) -> None:
+        start = [sys.executable, "-c", "from srel_xl.cli import main; main()", "analyze"]
+        files = [folder / f"{name}.csv", "-o", folder / "out.xlsx", "--html", folder / "out.html"]
+        subprocess.run([*start, *files], cwd=source, check=True, capture_output=True)
+
+    results = []
+    for name, repeats in (("NTDS", 5), ("export", 2)):
+        old, new = (seconds(functools.partial(run, source, name), repeats) for source in (folder, ROOT))
+        results.append(
+            report(f"srel analyze on {name}, {new:.1f} s, over 0.3.0", f"{new / old:.2f}×", "0.5×", new <= old / 2)
+        )
+    return results
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(0 if all([warm_workbook(), large_export(Path(scratch))]) else 1)
+        sys.exit(0 if all([warm_workbook(), *whole_process(Path(scratch))]) else 1)

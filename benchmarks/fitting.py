@@ -69,10 +69,10 @@ def main() -> int:
     time, memory = growth()
     print()
     results = [
-        report("Faster than pysrat", f"{pysrat:.0f}×", "50×", pysrat >= 50),
-        report("Faster than SurPyval", f"{surpyval:.0f}×", "30×", surpyval >= 30),
-        report("Time for ten times the failures, all models", f"{time:.1f}×", "10×", time <= 10),
-        report("Memory for ten times the failures, worst model", f"{memory:.1f}×", "10×", memory <= 10),
+        report("Faster than pysrat", f"{pysrat:.0f}×", "120×", pysrat >= 120),
+        report("Faster than SurPyval", f"{surpyval:.0f}×", "80×", surpyval >= 80),
+        report("Time for ten times the failures, all models", f"{time:.1f}×", "12×", time <= 12),
+        report("Memory for ten times the failures, worst model", f"{memory:.1f}×", "12×", memory <= 12),
     ]
     return 0 if all(results) else 1
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from musa_data import time_sets
 
 from srel_xl import FailureData
 
@@ -15,6 +16,12 @@ PYSRAT = {
     "gamma": "GammaNHPP",
     "loglogistic": "LogLogisticNHPP",
     "weibull": "LogExtremeValueMinNHPP",
+    "gompertz": "TruncatedExtremeValueMaxNHPP",
+    "truncated_gumbel": "TruncatedExtremeValueMinNHPP",
+    "truncated_normal": "TruncatedNormalNHPP",
+    "lognormal": "LogNormalNHPP",
+    "frechet": "LogExtremeValueMaxNHPP",
+    "pareto": "Pareto2NHPP",
 }
 SURPYVAL = {
     "go": "GoelOkumoto",
@@ -65,6 +72,11 @@ def seconds(run: Callable[[], object], repeats: int = 1) -> float:
         run()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def unit_seconds() -> float:
+    """A unit is one of SurPyval's Goel-Okumoto fits of Musa's system 1."""
+    return seconds(prepare_surpyval("go", time_sets()["sys1"]), 9)
 
 
 def report(what: str, figure: str, target: str, met: bool) -> bool:

@@ -18,7 +18,8 @@ def as_variant(value):
     if isinstance(value, dict) and "date" in value:
         return datetime.datetime.fromisoformat(value["date"]).replace(tzinfo=datetime.UTC)
     if isinstance(value, dict):
-        return VARIANT(pythoncom.VT_ERROR, COM_ERROR_BASE + value["error"])
+        # pywin32 cannot send a cell's error, so this is the whole number into which its server turns one.
+        return COM_ERROR_BASE + value["error"]
     if isinstance(value, list):
         if len(value) == len(value[0]) == 1:  # as Value2 gives a single cell
             return as_variant(value[0][0])

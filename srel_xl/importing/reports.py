@@ -12,6 +12,7 @@ def is_report(text: str) -> bool:
     """Whether many of its first lines are two or more numbers with only blanks between them."""
     lines = [line for line in text[:30_000].splitlines() if line.strip()]
     data = [line for line in lines if _DATA_LINE.fullmatch(line) and len(line.split()) > 1]
+    data = [line for line in data if not re.search(r",\s", line)]
     # A line of numbers with another separator, or a column of words beside them, makes it an ordinary table.
     others = [line for line in lines if line.lstrip()[0].isdigit() and line not in data]
     is_tabbed = (

@@ -11,13 +11,14 @@ from srel_xl.core.covariates.fitting import Periods
 from srel_xl.core.effort import on_the_effort_clock
 from srel_xl.core.errors import DataError
 from srel_xl.reading.headings import Role, unit_of
+from srel_xl.reading.periods import goes_up_and_down
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.reader import Imported
 from srel_xl.reading.table import Table
 from srel_xl.reading.vocabulary import words_of
 
 _SO_FAR, _EACH = re.compile(r"\b(cum|cumulative|accumulated|to date|so far|running)\b"), re.compile(r"\b(per|each)\b")
-_NOT_COVARIATES = (Role.COUNT, Role.CUMULATIVE, Role.NUMBER, Role.PERIOD, Role.DATE)
+_NOT_COVARIATES = (Role.COUNT, Role.CUMULATIVE, Role.NUMBER, Role.DATE)
 
 
 def _periods(imported: Imported, option: str) -> tuple[Table, slice]:
@@ -71,6 +72,7 @@ def with_effort(imported: Imported, name: str) -> Imported:
 def _spare_numbers(imported: Imported) -> list[int]:
     table = imported.table
     spare = (column for column in table.filled_columns if column not in imported.record.columns)
+    spare = (column for column in spare if table.roles[column] is not Role.PERIOD or goes_up_and_down(table, column))
     return [column for column in spare if table.holds_numbers(column) and table.roles[column] not in _NOT_COVARIATES]
 
 

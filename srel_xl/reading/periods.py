@@ -75,7 +75,8 @@ def _column_of_periods(table: Table, column: int, is_settled: bool) -> int | Non
     # Of a week's first and last day, the last is its end.
     dated.sort(key=lambda c: bool(_NAMES_THE_START.search(words_of(table.headings[c]))))
     named = [c for c in table.with_role(Role.PERIOD, Role.TIME, Role.TIME_OR_GAP, Role.DATE) if c != column]
-    named.sort(key=lambda c: period_named(table.headings[c]) in ("years", "quarters"))
+    # "Runs" or "Days" may also be what was done in each period, and then they are in no order.
+    named.sort(key=lambda c: (goes_up_and_down(table, c), period_named(table.headings[c]) in ("years", "quarters")))
     if found := dated + named + [c for c in others if table.roles[c] is None and _label_unit(table, c)]:
         return found[0]
     if (
@@ -89,6 +90,11 @@ def _column_of_periods(table: Table, column: int, is_settled: bool) -> int | Non
         if is_settled or np.allclose(steps, steps[:1]):
             return others[0]
     return None
+
+
+def goes_up_and_down(table: Table, column: int) -> bool:
+    steps = np.diff(table.numbers_or_nan(column))
+    return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > len(steps) / 4)  # weeks that start again each year do not
 
 
 def _require_counts_of_periods(table: Table, column: int, axis: int | None) -> None:

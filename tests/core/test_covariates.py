@@ -134,3 +134,11 @@ def test_analyze_reads_a_c_sfrat_file_and_its_workbook_agrees(tmp_path):
     assert (
         named(saved((tmp_path / "a.xlsx").read_bytes()), "Chosen") == f"{found[0]['hazard']}({found[0]['covariates']})"
     )
+
+
+@pytest.mark.parametrize("comma", [",", ", "])
+def test_runs_beside_the_weeks_are_a_covariate_and_not_the_periods(tmp_path, comma):
+    rows = [("Runs", "Failures", "Week"), *zip(TESTS, COUNTS, range(1, 21), strict=True)]
+    (path := tmp_path / "a.csv").write_text("\n".join(comma.join(map(str, row)) for row in rows))
+    found = json.loads(srel("analyze", path, "--covariates", "--json").stdout)
+    assert (found["data"]["end"], found["data"]["failures"], found["covariates"][0]["covariates"]) == (20, 66, "Runs")

@@ -47,7 +47,7 @@ def build(periods: Periods = _SAMPLE, source: str = "") -> Book:
     book.name("Chosen", workings.value("B3", f'=IF(Model="",{best},Model)', shrink=True))
     call = f"{_DATA},Chosen"
     fit = page.block(
-        "B30:C45", f"=SREL_BLOCK(COVARIATE_FIT({call},,Form),16,2)", look.GENERAL, name="Fit", labelled=True
+        "B30:C45", f"=SREL_BLOCK(COVARIATE_FIT({call},,Form),16,2)", look.ANY_SIZE, name="Fit", labelled=True
     )
     plan = workings.block(
         "I5:J12",

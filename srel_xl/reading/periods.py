@@ -94,7 +94,8 @@ def _column_of_periods(table: Table, column: int, is_settled: bool) -> int | Non
 
 def goes_up_and_down(table: Table, column: int) -> bool:
     steps = np.diff(table.numbers_or_nan(column))
-    return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > len(steps) / 4)  # weeks that start again each year do not
+    is_regular = len(steps) == 0 or np.mean(steps == np.median(steps)) > 0.6  # as are weeks that start again each year
+    return bool(np.any(steps > 0) and np.any(steps < 0) and not is_regular)
 
 
 def _require_counts_of_periods(table: Table, column: int, axis: int | None) -> None:

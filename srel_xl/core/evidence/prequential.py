@@ -21,7 +21,8 @@ from srel_xl.core.growth.model import History, Model, ShapeModel
 from srel_xl.core.growth.models import model_named
 from srel_xl.core.growth.shapes import Power
 
-MOST_FITS, MOST_COSTLY_FITS, _SHORT = 200, 10, 150
+MOST_FITS, _SHORT = 200, 150
+_COSTLY_FITS = {"lv": 50, "lv_quadratic": 50, "wagner": 25}  # and 10 for the others
 MOST_PREDICTIONS = 20_000
 
 
@@ -57,7 +58,7 @@ def predict_each(model: str, data: FailureData, start: int | None = None) -> Pre
     totals = data.cumulative
     if data.times[start - 1] == 0 or totals[start - 1] == 0:
         raise NoEstimate(f"the first {start} rows have no failure, or cover no time: give a later start")
-    most_fits = MOST_COSTLY_FITS if is_costly(definition) and rows > _SHORT else MOST_FITS
+    most_fits = _COSTLY_FITS.get(definition.id, 10) if is_costly(definition) and rows > _SHORT else MOST_FITS
     stride, outcomes, missing = math.ceil((rows - start) / most_fits), [], 0
     firsts = range(start, rows, stride)
     prefixes = (

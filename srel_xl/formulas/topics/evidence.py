@@ -44,8 +44,9 @@ def srgm_prequential(data: Data, kind: Kind = None, models: ModelIds = None, sta
     The columns are model, loglik, behind (the log of the prequential likelihood ratio to the best), u_distance
     (bias), y_distance (a trend in the errors), predictions, and no_estimate: how often the model had none, and
     the average rate so far stood in. The default models are go, delayed_s and musa_okumoto.
-    On thousands of failures, piecewise_loglogistic, wagner, pareto and schneidewind can take a second.
-    Past 150 rows, lv, wagner and the models with phases or four parameters are refitted at 10 even steps.
+    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
+    second. Past 150 rows, lv, wagner and the models with phases or four parameters are refitted at 10 to 50 even steps,
+    which costs them a point or two of loglik.
     """
     return prequential.compare_predictions(models or _USUAL_MODELS, read_failures(data, kind), start)
 
@@ -57,7 +58,8 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
     Plot share against u. For times, points above the diagonal mean that failures came sooner than the model said,
     so it is optimistic. For counts it is the other way round. Where the model had no estimate yet, the average rate
     so far stands in: SRGM_PREQUENTIAL says how often.
-    On thousands of failures, piecewise_loglogistic, wagner, pareto and schneidewind can take a second.
+    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
+    second.
     """
     return prequential.against_uniform("u", prequential.predict_each(model, read_failures(data, kind), start).u)
 
@@ -66,7 +68,8 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
 def srgm_yplot(model: ModelId, data: Data, kind: Kind = None, start: Start = None) -> Table:
     """The y-plot of the same predictions: y, share. Points off the diagonal mean that the errors have a trend.
 
-    On thousands of failures, piecewise_loglogistic, wagner, pareto and schneidewind can take a second.
+    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
+    second.
     """
     predictions = prequential.predict_each(model, read_failures(data, kind), start)
     if not predictions.u.any():

@@ -6,6 +6,7 @@ one of SurPyval's Goel-Okumoto fits of Musa's system 1.
 """
 
 import functools
+import gc
 import re
 import sys
 import tracemalloc
@@ -109,6 +110,7 @@ def peak_memory(run) -> int:
 
 def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
     unit, rows = unit_seconds(), {}
+    gc.freeze()  # or a long range sets off a scan of the peers' objects, which no add-in holds
     for function in CATALOGUE.values():
         example = example_arguments(function)
         for label, chosen in variants(function):
@@ -119,7 +121,7 @@ def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
             # A first call may import something, so one that is near a limit is timed again.
             row |= {size: min(row[size], seconds(runs[size]) / unit) for size in JUDGED if 3 < row[size] < 2 * SLOW}
             if "20000 failures" in row and row["20000 failures"] > 1:  # below that, a ratio is noise
-                row["time"] = row["20000 failures"] / seconds(runs["2000 failures"]) * unit
+                row["time"] = seconds(runs["20000 failures"]) / seconds(runs["2000 failures"])
                 row["memory"] = peak_memory(runs["20000 failures"]) / peak_memory(runs["2000 failures"])
             if max(row[size] for size in JUDGED) > USUAL:
                 print(function.name, label, *(f"{row[size]:.0f}" for size in sizes), file=sys.stderr, flush=True)

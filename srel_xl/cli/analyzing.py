@@ -15,6 +15,7 @@ from srel_xl.cli.output import plain, table_text
 from srel_xl.cli.workbooks import default_suffix, free_path, require_workbook_path, write_workbook
 from srel_xl.core.errors import SrelError
 from srel_xl.files import write_file
+from srel_xl.garbage import without_garbage_collection
 
 if TYPE_CHECKING:
     from srel_xl.report.study import Study
@@ -121,8 +122,7 @@ def analyze(
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
     if len(set(paths)) < len(paths):
         raise click.UsageError("FILE, -o and --html must be three different files")
-    gc.disable()  # what is made here stays in use, and scanning it takes a fifth of the run
-    click.get_current_context().call_on_close(gc.enable)
+    click.get_current_context().with_resource(without_garbage_collection())
     atexit.register(gc.freeze)
     from srel_xl.cli.meanwhile import meanwhile
     from srel_xl.formulas.fit_range import cached_fit

@@ -13,6 +13,7 @@ import numpy as np
 from srel_xl.core.arrays import Table, floats
 from srel_xl.core.errors import DataError, DomainError, NotDefined, SrelError
 from srel_xl.formulas.readers import read_named
+from srel_xl.garbage import without_garbage_collection
 from srel_xl.reading.cells import (
     Cell,
     ErrorInInput,
@@ -94,6 +95,7 @@ class Function:
             "example": self.example._asdict(),
         }
 
+    @without_garbage_collection()
     def call(self, *values: object) -> Outcome:
         """Evaluate as a cell does. Each value is a cell or a list of rows; `None` is blank or omitted."""
         given = {}

@@ -1,11 +1,10 @@
 """Recalculate a workbook, read its saved values, or evaluate one formula against it."""
 
-import contextlib
 import functools
-import gc
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from srel_xl.garbage import without_garbage_collection
 from srel_xl.reading.cells import Grid, Outcome, to_grid
 from srel_xl.recalc.calls import first_error
 from srel_xl.recalc.engine.calculation import Calculation
@@ -26,19 +25,7 @@ _FOREIGN = "the formula needs another workbook, an add-in or a macro"
 _ROUNDED = "the workbook computes with precision as displayed, and these results are not rounded so"
 
 
-@contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A large sheet makes a million objects that all stay in use. Scanning them takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 def recalculate_bytes(
     package: bytes, *, full: bool = False, inputs: Inputs | None = None, find_stale: bool = False
 ) -> tuple[bytes, Report]:

@@ -89,6 +89,8 @@ class CovariateFit:
         data = FailureData.from_counts(periods.counts)
         self.failures, self._size = data.failures, 1 + len(HAZARDS[hazard].axes) + len(periods.names)
         self._require_enough()
+        self._filled = np.flatnonzero(periods.counts)
+        self._shares = periods.counts[self._filled] / self.failures
         self._model = _Model(periods, hazard, form)
         with np.errstate(all="ignore"):
             top = self._maximum()
@@ -125,14 +127,15 @@ class CovariateFit:
         if min(self.failures, len(covariates)) <= self._size:
             raise NoEstimate(f"too few failures or periods: {self._size} parameters need {self._size + 1} of each")
         scaled = (covariates - covariates.mean(axis=0)) / np.maximum(np.abs(covariates).max(axis=0), 1e-300)
-        for count, name in enumerate(names, 1):
+        is_sound = not names or np.linalg.matrix_rank(scaled, 1e-9) == len(names)
+        for count, name in enumerate(() if is_sound else names, 1):
             if np.linalg.matrix_rank(scaled[:, :count], 1e-9) < count:
                 raise NoEstimate(f"the covariate {name} is constant, or follows from the others: leave it out")
 
     def _score(self, points: Floats) -> Floats:
-        logs, counts = self._model.log_chances(points, self.periods.covariates), self.periods.counts
+        logs = self._model.log_chances(points, self.periods.covariates)
         logs -= logs.max(axis=1, keepdims=True)
-        return floats(logs[:, counts > 0] @ counts[counts > 0] / self.failures - np.log(np.exp(logs).sum(axis=1)))
+        return floats(logs[:, self._filled] @ self._shares - np.log(np.exp(logs).sum(axis=1)))
 
     def _total(self, point: Floats) -> float:
         return float(self.failures / np.exp(self._model.log_chances(point[np.newaxis], self.periods.covariates)).sum())

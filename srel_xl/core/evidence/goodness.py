@@ -104,7 +104,8 @@ def is_rejected(fitted: Fit, data: FailureData) -> bool:
         with np.errstate(all="ignore"):
             if not data.grouped:
                 _require_few_ties(data)
-            return linearised_p(fitted, data) <= _REJECTED_AT
+            has_many_cells = data.grouped and len(data.times) > 200
+            return linearised_p(fitted, data, 159 if has_many_cells else 399) <= _REJECTED_AT
     except (NoEstimate, np.linalg.LinAlgError, ValueError):
         return False  # there is no test
 

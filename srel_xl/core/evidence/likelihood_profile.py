@@ -9,7 +9,7 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
-from srel_xl.core.evidence.ridge_tuning import broadcasts
+from srel_xl.core.evidence.ridge_tuning import broadcasts, stretch
 from srel_xl.core.growth.criteria import gauss_summary
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
@@ -50,8 +50,8 @@ class Witness(NamedTuple):
 class _Coordinate:
     """A parameter on a scale with no ends but those that it may reach."""
 
-    def __init__(self, parameter: Parameter, estimate: float, failures: int) -> None:
-        self._parameter, self._size = parameter, abs(estimate) or 1.0
+    def __init__(self, parameter: Parameter, estimate: float, failures: int, stretch: float) -> None:
+        self._parameter, self._size, self._stretch = parameter, abs(estimate) or 1.0, stretch
         self.least = failures if parameter.counts_failures else 0 if parameter.may_be_zero else None
         self.start = float(self.place(estimate))
         # Further up than this, a parameter that must be below 1 would round to 1.
@@ -63,14 +63,14 @@ class _Coordinate:
             return np.log1p(value - self.least)
         if self._parameter.above < 0:
             return np.arcsinh(value / self._size)
-        return np.log(value) - np.log1p(-value / self._parameter.below)
+        return self._stretch * (np.log(value) - np.log1p(-value / self._parameter.below))
 
     def value(self, place: Any) -> Any:
         if self.least is not None:
             return self.least + np.expm1(place)
         if self._parameter.above < 0:
             return self._size * np.sinh(place)
-        return 1 / (np.exp(-place) + 1 / self._parameter.below)
+        return 1 / (np.exp(-place / self._stretch) + 1 / self._parameter.below)
 
 
 class Surface:
@@ -87,7 +87,10 @@ class Surface:
         is_long = data.failures > 4 * _GROUPS and not (data.grouped or model.needs_times)
         self._summary = gauss_summary(data.times, _GROUPS) if is_long else None
         estimates = zip(model.parameters, fit.params.values(), strict=True)
-        self.coordinates = [_Coordinate(parameter, value, data.failures) for parameter, value in estimates]
+        self.coordinates = [
+            _Coordinate(each, value, data.failures, stretch(model, each.name, data.failures))
+            for each, value in estimates
+        ]
         self.top = floats([coordinate.start for coordinate in self.coordinates])
         self.lower = floats([coordinate.lowest for coordinate in self.coordinates])
         self.upper = floats([coordinate.highest for coordinate in self.coordinates])

@@ -24,3 +24,8 @@ def broadcasts(model: Model) -> bool:
 def is_costly(model: Model) -> bool:
     """Whether one fit takes as long as dozens of Goel-Okumoto's, so that it cannot be repeated hundreds of times."""
     return model.phased or model.id in ("generalized_gamma", "hyperexponential", "wagner", "lv", "lv_quadratic")
+
+
+def stretch(model: Model, parameter: str, failures: int) -> float:
+    """Moranda's k acts once for each failure, so on a long record a step in its log must be that much finer."""
+    return max(failures / 50, 1) if (model.id, parameter) == ("moranda", "k") else 1

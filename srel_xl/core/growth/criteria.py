@@ -4,6 +4,7 @@ For m(t) = a·F(t) the best `a` has a closed form under both criteria, so a sear
 """
 
 import enum
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
@@ -227,6 +228,7 @@ def gauss_summary(times: Floats, groups: int) -> tuple[Floats, Floats]:
     return nodes.T.ravel(), (sizes * [1 + lean, 1 - lean] / 2).T.ravel()
 
 
+@functools.lru_cache(maxsize=64)
 def _cuts(size: int, groups: int) -> NDArray[np.intp]:
     """Boundaries of groups of rows, smallest at both ends, where single rows sway a fit the most."""
     spread = (1 - np.cos(np.arange(groups + 1) * (np.pi / groups))) / 2

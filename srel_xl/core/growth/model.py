@@ -47,7 +47,7 @@ class Parameter(NamedTuple):
             raise DomainError(f"{name} is {value:g}: it must be {wanted}{upper}")
 
 
-_SUMMARY_ROWS = 1000
+_GRID_ROWS, _SUMMARY_ROWS = 32, 1000
 TOTAL = Parameter("a", "failures expected in all")
 
 
@@ -174,7 +174,8 @@ class ShapeModel(Model):
         return search.in_chunks(lambda points: sample.profile(self.shapes(points)), sample.size)
 
     def starts(self, sample: Sample, axes: Sequence[Axis]) -> Floats:
-        return search.grid_peaks(self.objective(sample.coarse()), axes, self.tries)
+        summary = sample.coarse(_GRID_ROWS) if len(axes) < 3 else sample.coarse()
+        return search.grid_peaks(self.objective(summary), axes, self.tries)
 
     def peaks(self, sample: Sample, axes: Sequence[Axis]) -> list[Peak]:
         starts = self.starts(sample, axes)

@@ -21,7 +21,7 @@ _UNDERFLOW = 1e-250
 
 def log1mexp(z: Values) -> Floats:
     """ln(1 − e^(−z)) for z ≥ 0."""
-    return floats(np.log(-np.expm1(-floats(z))))
+    return floats(np.log(-np.expm1(np.negative(z))))
 
 
 def log_expm1(z: Values) -> Floats:

@@ -50,6 +50,9 @@ class TruncatedNormalModel(ShapeModel):
         peaks = super().peaks(sample, axes)
         if peaks[0].point[0] < 0.5:
             peaks += peaks_from(self.objective(sample), axes, [np.append(peaks[0].point[0], axes[1].upper)])
+        for peak in peaks:
+            if peak.point[1] > 7:  # rounding stopped it just short
+                peak.point[1] = axes[1].upper
         return sorted(peaks, key=lambda peak: -peak.value)
 
     def shape_at(self, *coordinates: Values) -> TruncatedNormal:

@@ -121,7 +121,9 @@ def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
             # A first call may import something, so one that is near a limit is timed again.
             row |= {size: min(row[size], seconds(runs[size]) / unit) for size in JUDGED if 3 < row[size] < 2 * SLOW}
             if "20000 failures" in row and row["20000 failures"] > 1:  # below that, a ratio is noise
-                row["time"] = seconds(runs["20000 failures"]) / seconds(runs["2000 failures"])
+                row["time"] = seconds(runs["20000 failures"], 1 + 2 * (row["20000 failures"] < 20)) / seconds(
+                    runs["2000 failures"], 1 + 2 * (row["2000 failures"] < 5)
+                )
                 row["memory"] = peak_memory(runs["20000 failures"]) / peak_memory(runs["2000 failures"])
             if max(row[size] for size in JUDGED) > USUAL:
                 print(function.name, label, *(f"{row[size]:.0f}" for size in sizes), file=sys.stderr, flush=True)

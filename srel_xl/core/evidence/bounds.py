@@ -13,9 +13,11 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.evidence.likelihood_profile import FIRST_STEP, End, Path, Profile, Quantity, Surface, Witness
 from srel_xl.core.evidence.ridge_tuning import has_ripples, may_soar
-from srel_xl.core.growth import waiting_times
+from srel_xl.core.growth import search, waiting_times
+from srel_xl.core.growth.criteria import Likelihood
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.model import ShapeModel
 
 # A quantity that can be e^16 times its estimate, or that fraction of it, has reached a limiting curve.
 _OPEN = 16.0
@@ -50,7 +52,7 @@ class Bounds:
     """For a fit by maximum likelihood to `data`."""
 
     def __init__(self, fit: Fit, data: FailureData, level: float = 0.95) -> None:
-        self._fit, self._now = fit, floats([data.end])
+        self._fit, self._data, self._now = fit, data, floats([data.end])
         self._limit = NormalDist().inv_cdf((1 + level) / 2)
         self._mean_rate = data.failures / data.end
         self._scale = _REACHING_ZERO if fit.definition.needs_times else _NEARING_ZERO
@@ -201,4 +203,23 @@ class Bounds:
         if not (needed or has_ripples(model) or may_soar(model)):
             return []
         witnesses = self._witnesses(self._parameter_ends)
-        return witnesses if has_ripples(model) else [Witness(point) for point, _ in witnesses]
+        return witnesses if has_ripples(model) else [Witness(point) for point, _ in witnesses] + self._soaring
+
+    @functools.cached_property
+    def _soaring(self) -> list[Witness]:
+        """Of the curves on the fit's own grid that are not ruled out, the one with the highest rate now."""
+        model, surface = self._fit.definition, self._surface
+        if not (may_soar(model) and isinstance(model, ShapeModel)):
+            return []
+        sample = Likelihood.of_data(self._data).coarse()
+        axes, objective = model.axes(sample), model.objective(sample)
+        grid, least = search.grid_points(axes), surface.height - self._limit**2 / 2
+        near = grid[objective(grid) > model.peaks(sample, axes)[0].value - self._limit**2 / 2 / sample.failures]
+        values = (model.values_at(point, sample, self._data.end) for point in near)
+        points = floats([[c.place(value) for c, value in zip(surface.coordinates, row, strict=True)] for row in values])
+        if not len(points):
+            return []
+        points = np.clip(points, surface.lower, surface.upper)
+        logliks, rates = surface.evaluate(points, lambda _, curve: curve.log_intensity(self._now))
+        best = np.where(logliks > least, rates, -np.inf).argmax()
+        return [Witness(points[best], is_on_a_spur=True)] if logliks[best] > least else []

@@ -12,7 +12,7 @@ from srel_xl.core.growth.criteria import Likelihood
 from srel_xl.core.growth.curves import ScaledCurve
 
 # The best of many candidates grows only as the log of the log of their number, so smaller records serve.
-_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 100, 40, 99, 1993
+_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 100, 25, 99, 1993
 
 
 def no_change_test(model: WithChange, data: FailureData, at: float | None, min_failures: int) -> Goodness:

@@ -56,7 +56,7 @@ class Mixture:
 
     def rounds(self) -> Iterator[Peak]:
         """The best sum of one curve, of two, and so on. None is worse than the one before."""
-        coarse = self._sample.coarse()
+        coarse, finer = self._sample.coarse(), self._sample.coarse(1500)
         single = self._model.peaks(self._sample, self._axes)[0].point
         share = float(self._sample.expected_by_end(self._model.shape_at(*single))) / self._sample.failures
         best = self._climb(self._sample, np.append(single, share))
@@ -68,6 +68,8 @@ class Mixture:
             starts = [start for peak in kept for start in self._extended(coarse, peak.point, candidates, bases)]
             rough = sorted((self._climb(coarse, start, ROUGH_TOLERANCE) for start in starts), key=_badness)
             leaders = search.distinct(rough, 1e-4)[: _SUMS_KEPT + 1]
+            if finer is not self._sample:  # this leaves only a step or two on a long record itself
+                leaders = search.distinct([self._climb(finer, peak.point) for peak in leaders], 1e-9)
             kept = [self._without_idle_terms(self._climb(self._sample, peak.point)) for peak in leaders]
             kept = sorted([*kept, self._split(best)], key=_badness)[:_SUMS_KEPT]
             no_better = kept[0].value <= best.value + 1e3 * search.SAME_SCORE * min(abs(best.value), 1)

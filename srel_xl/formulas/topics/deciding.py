@@ -142,7 +142,7 @@ def srgm_bounds(
     true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none. With five
     failures or fewer, wagner's can be too narrow. The bounds take the model as true. On real records, later testing
     found more than the best finite model's 95% bound on remaining about one time in five: see SRGM_FORECAST.
-    On thousands of failures, gamma, weibull, moranda, lv and lv_quadratic can take a second.
+    On thousands of failures, gamma, weibull, lv and lv_quadratic can take a second.
     """
     failures = read_failures(data, kind, test_end)
     bounds = Bounds(cached_fit(model, failures), failures, level)
@@ -177,7 +177,7 @@ def srgm_release(
     The upper bound is the word open when the data cannot rule out that the objective is never reached, or that the
     rate will rise past it again for good. It takes the model as true, and real records broke such a model's 95% bound
     on the faults remaining about one time in five. SRGM_WAIT allows for that.
-    On thousands of failures, gamma, weibull, moranda, lv and lv_quadratic can take a second.
+    On thousands of failures, gamma, weibull, lv and lv_quadratic can take a second.
     """
     if mission and objective >= 1:
         raise DomainError(f"objective is {objective:g}: with a mission it is a reliability, so give less than 1")

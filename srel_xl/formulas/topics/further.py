@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from srel_xl.core.arrays import Floats, Table
+from srel_xl.core.arrays import Entry, Floats, Table
 from srel_xl.core.errors import DataError
 from srel_xl.core.evidence import further_results
 from srel_xl.core.growth.trend_curves import CURVES, fit_trend_curve
@@ -81,11 +81,11 @@ def srgm_simulate(
     fit: FitRange,
     seed: Annotated[int, one(count, "The same seed gives the same record. The default is 0.")] = 0,
     test_end: Annotated[float | None, one(positive, "How long to test. The default is the fit's own test_end.")] = None,
-) -> Table:
+) -> list[Entry]:
     """The failure times of a record simulated from a fit, under a heading. At most 100,000 may be expected."""
     if not (end := test_end or fit.now):
         raise DataError("the fit has no test_end: give one")
-    return Table(("Failure time",), tuple((time,) for time in further_results.simulated_times(fit, end, seed).tolist()))
+    return ["Failure time", *further_results.simulated_times(fit, end, seed).tolist()]
 
 
 @TOPIC.function('=TREND_CURVE_FIT("gompertz",WEEKLY,"counts","K")', 57.07752, spills=True)

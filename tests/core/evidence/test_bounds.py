@@ -198,3 +198,8 @@ def test_an_objective_that_is_met_now_stays_open_if_the_rate_may_be_rising(model
     assert brute_force.loglik(model, data, rising) > fit(model, data).loglik - DROP
     table = dict(cells("SRGM_RELEASE", model, times, 1, None, None, 110))
     assert (table["time"], table["upper"]) == (0, "open")
+
+
+def test_a_fit_with_no_s_shape_allows_for_a_rate_that_rises():
+    data = FailureData.from_times([2.69107833, 3.5886782, 17.95153742, 18.8225627, 28.45605735], 28.740617925680645)
+    assert bounds_benchmark.too_narrow("inflection_s", data) == []

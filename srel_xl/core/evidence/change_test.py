@@ -7,12 +7,13 @@ import numpy as np
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence.goodness import Goodness, simulated_p, simulated_record
+from srel_xl.core.evidence.lately import failures_by
 from srel_xl.core.growth.change_point import WithChange
 from srel_xl.core.growth.criteria import Likelihood
 from srel_xl.core.growth.curves import ScaledCurve
 
-# The best of many candidates grows only as the log of the log of their number, so smaller records serve.
-_MOST_FAILURES, _MOST_PERIODS, _REPLICATES, _SEED = 100, 25, 99, 1993
+_MOST_FAILURES, _MOST_PERIODS, _POOLED = 200, 100, 25
+_REPLICATES, _SEED = 99, 1993
 
 
 def no_change_test(model: WithChange, data: FailureData, at: float | None, min_failures: int) -> Goodness:
@@ -36,12 +37,21 @@ def no_change_test(model: WithChange, data: FailureData, at: float | None, min_f
         if not curve.mean(np.ones(1))[0] > 0:
             raise NoEstimate("the model is too far from these data to simulate them: use a simpler one")
         like = replace(data, times=data.times / data.end, end=1.0)
-        if like.counts is not None and at is None and len(like.times) > _MOST_PERIODS:
-            ends = np.linspace(0, len(like.times), _MOST_PERIODS + 1).astype(int)[1:] - 1
-            like = FailureData(like.times[ends], np.diff(like.cumulative[ends], prepend=0), 1.0)
+        tested = observed
+        # The best of more candidates is higher by chance, so a smaller simulation needs as small a real record.
+        if at is None and len(data.times) > (_MOST_PERIODS if data.grouped else _MOST_FAILURES):
+            tested = statistic(like := _pooled(like, curve))
         replicates = _REPLICATES // 5 if at is None and len(base.parameters) > 2 else _REPLICATES
-        most = max(_MOST_FAILURES, 10 * min_failures) if at is None else 2000
         p, drawn = simulated_p(
-            observed, lambda: statistic(simulated_record(curve, like, rng, most), at is None), replicates
+            tested, lambda: statistic(simulated_record(curve, like, rng, 2000), at is None), replicates
         )
     return Goodness("likelihood ratio", observed, p, drawn)
+
+
+def _pooled(data: FailureData, curve: ScaledCurve) -> FailureData:
+    """In a few periods, in each of which the curve expects about as many failures."""
+    means = curve.mean(data.times)
+    shares = np.linspace(0, means[-1], _POOLED + 1)[1:-1]
+    edges = data.times[np.searchsorted(means, shares)] if data.grouped else np.interp(shares, means, data.times)
+    ends = np.union1d(edges[edges > 0], data.end)
+    return FailureData(ends, np.diff(np.rint(failures_by(data, ends)), prepend=0), data.end)

@@ -70,7 +70,8 @@ def change_point_test(
     """Tests "no change" by simulation: test, statistic, p and replicates. A p of 0.05 or less shows a change.
 
     Give at only if you knew it before you saw the data. Without it, any model can take a second or more, and one
-    with three parameters gets only 19 replicates, so that its p is never under 0.05.
+    with three parameters gets only 19 replicates, so that its p is never under 0.05. Past 200 failures or 100 periods,
+    p is that of the record pooled into 25 periods.
     """
     failures = read_failures(data, kind, test_end)
     return rows_or_item(

@@ -52,3 +52,14 @@ def test_it_keeps_its_size_and_finds_a_real_change(kind):
 
     assert np.mean([p(rng.uniform(0, 20, 40)) <= 0.1 for _ in range(60)]) <= 0.2
     assert p(np.append(rng.uniform(0, 10, 50), rng.uniform(10, 20, 10))) <= 0.02
+
+
+@pytest.mark.slow
+def test_on_long_records_its_p_values_are_not_too_small():
+    rng = np.random.default_rng(3)
+    found = [
+        value("CHANGE_POINT_TEST", "constant", np.sort(rng.uniform(0, 20, 2000)), None, "p", 20) for _ in range(200)
+    ]
+    assert 0.02 <= np.mean(np.array(found) <= 0.05) <= 0.08
+    changed = np.sort(np.append(rng.uniform(0, 10, 1150), rng.uniform(10, 20, 850)))
+    assert value("CHANGE_POINT_TEST", "constant", changed, None, "p", 20) <= 0.02

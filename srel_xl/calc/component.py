@@ -173,20 +173,15 @@ def _selected_cells(book: Any) -> Any:
 
 def _open_as_ods(desktop: Any, path: Path) -> None:
     """The worker has claimed the name, and left an .xlsx under it."""
-
-    def options(**values: object) -> Any:
-        return tuple(uno.createUnoStruct("com.sun.star.beans.PropertyValue", k, 0, v, 0) for k, v in values.items())
-
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, f"{path.stem}.xlsx")
         source.write_bytes(path.read_bytes())
-        book = desktop.loadComponentFromURL(source.as_uri(), "_blank", 0, options(Hidden=True))
-        try:
-            book.calculateAll()
-            book.storeToURL(path.as_uri(), options(FilterName="calc8"))
-        finally:
-            book.close(True)
-    desktop.loadComponentFromURL(path.as_uri(), "_default", 0, ())
+        # Loaded hidden, it would lose its view: the frozen rows, and the grid that is turned off.
+        book = desktop.loadComponentFromURL(source.as_uri(), "_blank", 0, ())
+        book.calculateAll()
+        book.storeAsURL(
+            path.as_uri(), (uno.createUnoStruct("com.sun.star.beans.PropertyValue", "FilterName", 0, "calc8", 0),)
+        )
 
 
 def _create(context: Any) -> Any:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from srel_xl.core.growth.fit_result import Fit
     from srel_xl.core.growth.fitting import fit, from_parameters
     from srel_xl.core.growth.models import MODELS
-    from srel_xl.importing.python_door import read
+    from srel_xl.python_read import read
     from srel_xl.report.python_result import analyze, forecast
 
 moved.install()
@@ -28,7 +28,7 @@ _MODULES = {
     "compare": "srel_xl.core.evidence.comparison",
     "fit": "srel_xl.core.growth.fitting",
     "from_parameters": "srel_xl.core.growth.fitting",
-    "read": "srel_xl.importing.python_door",
+    "read": "srel_xl.python_read",
     "analyze": "srel_xl.report.python_result",
     "forecast": "srel_xl.report.python_result",
 }

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from srel_xl import templates
 from srel_xl.core.errors import DataError, SrelError
 from srel_xl.files import FileError
-from srel_xl.importing.python_door import sheet_of
+from srel_xl.python_read import sheet_of
 from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Choices, Door, Pass, Question
 from srel_xl.reading.reader import read_sheet

@@ -45,10 +45,18 @@ MOVED = {
     "formulas.cells": "reading.cells",
     "formulas.headings": "reading.headings",
     "formulas.topics.early": "formulas.topics.before_testing",
-    "importing.dates": "reading.dates",
+    "importing": "file_formats",
+    "importing.dates": "reading.values.dates",
+    "importing.failures": "failure_files",
     "importing.layouts": "reading.layouts",
-    "importing.numbers": "reading.numbers",
+    "importing.numbers": "reading.values.numbers",
+    "importing.python_door": "python_read",
     "importing.table": "reading.table",
+    "reading.dates": "reading.values.dates",
+    "reading.export_rows": "reading.trackers.export_rows",
+    "reading.filters": "reading.trackers.bugs",
+    "reading.numbers": "reading.values.numbers",
+    "reading.tracker": "reading.trackers.export",
     "recalc.addresses": "xlsx.addresses",
     "recalc.arrays": "recalc.engine.arrays",
     "recalc.book": "xlsx.book",
@@ -96,9 +104,10 @@ MOVED = {
 def present_path(name: str) -> str | None:
     package, _, path = name.partition(".")
     if package == "srel_xl":
-        for old, new in MOVED.items():
+        # The longest path comes first, as a module may have left a package that has moved too.
+        for old in sorted(MOVED, key=len, reverse=True):
             if path == old or path.startswith(f"{old}."):
-                return f"{package}.{new}{path.removeprefix(old)}"
+                return f"{package}.{MOVED[old]}{path.removeprefix(old)}"
     return None
 
 

@@ -11,7 +11,7 @@ from babel import Locale
 
 from srel_xl.reading.vocabulary import folded
 
-TARGET = Path(__file__).resolve().parent.parent / "srel_xl" / "reading" / "calendar_words.json"
+TARGET = Path(__file__).resolve().parent.parent / "srel_xl" / "reading" / "values" / "calendar_words.json"
 LOCALES = "en en_GB es es_MX fr de de_AT pt pl it nl sv da nb cs ru tr ja zh zh_Hant ko"
 
 

@@ -125,8 +125,8 @@ def analyze(
     click.get_current_context().with_resource(without_garbage_collection())
     atexit.register(gc.freeze)
     from srel_xl.cli.meanwhile import meanwhile
+    from srel_xl.failure_files import Choices, read_failure_file
     from srel_xl.formulas.fit_range import cached_fit
-    from srel_xl.importing.failures import Choices, read_failure_file
     from srel_xl.reading.beside_counts import with_a_hint, with_covariates, with_effort
     from srel_xl.reading.quantities import Wishes
     from srel_xl.report.covariates import CovariateStudy

@@ -12,15 +12,15 @@ import xlsxwriter
 from srel_xl.cli.output import plain
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
+from srel_xl.failure_files import Choices, Imported, read_failure_sheets
+from srel_xl.file_formats.limits import MOST_BYTES
+from srel_xl.file_formats.sheet import is_xlsx, read_sheets
 from srel_xl.files import read_file
-from srel_xl.importing.failures import Choices, Imported, read_failure_sheets
-from srel_xl.importing.limits import MOST_BYTES
-from srel_xl.importing.sheet import is_xlsx, read_sheets
 from srel_xl.reading.cells import Grid, to_grid, transposed
-from srel_xl.reading.export_rows import export_rows
 from srel_xl.reading.finding import find_table
 from srel_xl.reading.headings import HOLDS_FAILURES
 from srel_xl.reading.table import Sheet
+from srel_xl.reading.trackers.export_rows import export_rows
 from srel_xl.recalc.inputs import FromFile
 from srel_xl.xlsx.book import read_book
 from srel_xl.xlsx.package import Package
@@ -68,7 +68,12 @@ def rows_for_range(path: Path) -> FromFile:
     if imported.export:
         # A narrow export keeps all its columns, as the sheet may group by any.
         headings = imported.table.headings
-        header, body, _ = export_rows(imported, filter(None, headings) if len(headings) <= _WIDEST_KEPT else ())
+        header, body, _ = export_rows(
+            imported.table,
+            imported.record,
+            imported.export,
+            filter(None, headings) if len(headings) <= _WIDEST_KEPT else (),
+        )
         export = [header, *body]
     return FromFile(table, rows, kind, data.end if data.tail else None, export)
 

@@ -12,10 +12,10 @@ from srel_xl.core.errors import DataError
 from srel_xl.formulas.function import one, whole
 from srel_xl.formulas.readers import one_of, positive, short_text
 from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
-from srel_xl.reading.dates import looks_like_date
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
 from srel_xl.reading.table import Sheet
+from srel_xl.reading.values.dates import looks_like_date
 
 _LATEST: collections.deque[tuple[Choices, Grid, Imported]] = collections.deque(maxlen=4)
 

@@ -9,10 +9,10 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.days import moment_of
 from srel_xl.reading.cells import Cell
-from srel_xl.reading.dates import read_dates
 from srel_xl.reading.headings import Role, unit_of
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.table import Table
+from srel_xl.reading.values.dates import read_dates
 
 
 class Record(NamedTuple):

@@ -10,7 +10,7 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.days import DAY, date_serial
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.reading.cells import as_number, quoted
-from srel_xl.reading.dates import date_in, look_like_dates
+from srel_xl.reading.values.dates import date_in, look_like_dates
 from srel_xl.reading.window import require_no_dates
 
 Given: TypeAlias = float | str | datetime.date | datetime.timedelta | None

@@ -9,14 +9,22 @@ import numpy as np
 from srel_xl.core.data import FailureData
 from srel_xl.reading import layouts
 from srel_xl.reading.choosing import Chosen, choose
-from srel_xl.reading.filters import bugs_among, matching
 from srel_xl.reading.finding import find_table
 from srel_xl.reading.headings import GROUPED
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.periods import read_counts
 from srel_xl.reading.questions import Choices, Door, Question
 from srel_xl.reading.table import Sheet, Table
-from srel_xl.reading.tracker import Export, bulk_days, end_note, read_export, resolved_column, tickets_of, with_its_end
+from srel_xl.reading.trackers.bugs import bugs_among, matching
+from srel_xl.reading.trackers.export import (
+    Export,
+    bulk_days,
+    end_note,
+    read_export,
+    resolved_column,
+    tickets_of,
+    with_its_end,
+)
 from srel_xl.reading.window import in_window
 
 _WHAT = {

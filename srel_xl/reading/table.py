@@ -8,11 +8,11 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import nearly_whole
-from srel_xl.reading import numbers
 from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, quoted
-from srel_xl.reading.dates import is_clock, look_like_dates, looks_like_date, month_in
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.values import numbers
+from srel_xl.reading.values.dates import is_clock, look_like_dates, looks_like_date, month_in
 
 _SAMPLED = 9
 _MOST_NAMED = 12

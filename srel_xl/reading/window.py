@@ -11,9 +11,9 @@ from srel_xl.core.data import FailureData
 from srel_xl.core.days import date_serial, moment_of
 from srel_xl.core.errors import DomainError
 from srel_xl.reading.cells import as_number, quoted
-from srel_xl.reading.dates import date_in
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.questions import Choices, Door, Moment, Question
+from srel_xl.reading.values.dates import date_in
 
 _DATES_PEOPLE_TYPE = (34_700, 54_790)  # 1995 to 2050
 

@@ -5,11 +5,11 @@ import math
 from srel_xl.core.days import moment_of
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT
 from srel_xl.reading.cells import as_number
-from srel_xl.reading.dates import date_in
-from srel_xl.reading.export_rows import export_rows
 from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Choices
 from srel_xl.reading.reader import Imported
+from srel_xl.reading.trackers.export_rows import export_rows
+from srel_xl.reading.values.dates import date_in
 from srel_xl.templates.books import analysis, tracker
 from srel_xl.templates.kit.cells import Value
 from srel_xl.templates.kit.page import Book
@@ -47,4 +47,8 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         "Horizon": as_typed(wishes.horizon),
     }
     further = [name.removesuffix("!") for name, _ in choices.where] + [asked.by or ""] * bool(asked.by)
-    return tracker.build(tracker.Contents(export_rows(imported, further), data.end, source, settings))
+    return tracker.build(
+        tracker.Contents(
+            export_rows(imported.table, imported.record, imported.export, further), data.end, source, settings
+        )
+    )

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from importlib import resources
 
 from srel_xl.core.decisions import by_period, groups
-from srel_xl.reading.export_rows import ExportRows, export_rows
 from srel_xl.reading.grouping import MOST_GROUPS
 from srel_xl.reading.questions import Choices, Door
 from srel_xl.reading.reader import read_sheet
 from srel_xl.reading.table import Sheet
+from srel_xl.reading.trackers.export_rows import ExportRows, export_rows
 from srel_xl.templates.kit import look, parts, rules
 from srel_xl.templates.kit.cells import Cells, Text, Value
 from srel_xl.templates.kit.charts import Axis, Chart, Series
@@ -37,7 +37,12 @@ class Contents:
 def _sample() -> Contents:
     rows = csv.reader(resources.files("srel_xl").joinpath(SAMPLE).read_text("utf-8").splitlines())
     imported = read_sheet(Sheet.of_grid([list(row) for row in rows]), Choices(), Door.PYTHON)
-    return Contents(export_rows(imported, ["Component"]), imported.data.end, settings=_SAMPLE_SETTINGS)
+    assert imported.export is not None
+    return Contents(
+        export_rows(imported.table, imported.record, imported.export, ["Component"]),
+        imported.data.end,
+        settings=_SAMPLE_SETTINGS,
+    )
 
 
 def build(contents: Contents | None = None) -> Book:

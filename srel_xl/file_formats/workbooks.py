@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.importing.limits import MOST_CELLS, require_size
+from srel_xl.file_formats.limits import MOST_CELLS, require_size
 from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, ExcelError, Grid, to_cell
 
 Worksheets: TypeAlias = dict[str, Callable[[], Grid]]

@@ -10,9 +10,9 @@ import numpy as np
 
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.importing.failures import read_failure_file
-from srel_xl.importing.limits import rectangle
-from srel_xl.importing.workbooks import as_sheet_cell
+from srel_xl.failure_files import read_failure_file
+from srel_xl.file_formats.limits import rectangle
+from srel_xl.file_formats.workbooks import as_sheet_cell
 from srel_xl.reading.cells import Cell, Grid
 from srel_xl.reading.questions import Choices, Door, Moment, worded
 from srel_xl.reading.reader import read_sheet

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.importing.sheet import choice_of_sheets, likelihood_by_name, read_sheets
+from srel_xl.file_formats.sheet import choice_of_sheets, likelihood_by_name, read_sheets
 from srel_xl.reading.cells import either
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Choices, Door, Question, worded

@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from srel_xl.core.errors import DataError
+from srel_xl.file_formats import formats, html_tables, json_issues, reports, text, workbooks
+from srel_xl.file_formats.limits import MOST_BYTES, rectangle, require_size
 from srel_xl.files import read_file
-from srel_xl.importing import formats, html_tables, json_issues, reports, text, workbooks
-from srel_xl.importing.limits import MOST_BYTES, rectangle, require_size
 from srel_xl.reading.cells import quoted
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.table import Sheet

@@ -14,11 +14,11 @@ from srel_xl.core.errors import SrelError
 from srel_xl.core.tickets import Tickets
 from srel_xl.reading import vocabulary
 from srel_xl.reading.cells import either, quoted
-from srel_xl.reading.dates import order_shown, read_dates
 from srel_xl.reading.headings import Role, role_of
 from srel_xl.reading.layouts import Record, read_failure_dates
 from srel_xl.reading.questions import Choices, Door, worded
 from srel_xl.reading.table import Table
+from srel_xl.reading.values.dates import order_shown, read_dates
 from srel_xl.reading.vocabulary import words_of
 
 _MOST_NAMED = 3

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.errors import DataError
-from srel_xl.importing.limits import MOST_NESTING, require_markup_size, require_size, too_deep
+from srel_xl.file_formats.limits import MOST_NESTING, require_markup_size, require_size, too_deep
 from srel_xl.reading.cells import Cell, Grid, to_cell
 
 _START = re.compile(r'\s*(\[\s*([\[{\]"]|[\d.]+\s*,)|\{\s*["}])')

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from srel_xl.core.errors import DataError
-from srel_xl.importing.limits import MOST_COLUMNS, MOST_NESTING, require_markup_size, require_size, too_deep
+from srel_xl.file_formats.limits import MOST_COLUMNS, MOST_NESTING, require_markup_size, require_size, too_deep
 from srel_xl.reading.cells import Cell, Grid
 
 _START = re.compile(

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from srel_xl.core.arrays import Floats
-from srel_xl.reading.filters import columns_of_pull_requests
 from srel_xl.reading.headings import Role, role_of
-from srel_xl.reading.reader import Imported
-from srel_xl.reading.tracker import resolved_column
+from srel_xl.reading.layouts import Record
+from srel_xl.reading.table import Table
+from srel_xl.reading.trackers.bugs import columns_of_pull_requests
+from srel_xl.reading.trackers.export import Export, resolved_column
 
 _ROLES = (Role.TYPE, Role.LABELS, Role.PRIORITY, Role.STATUS, Role.RESOLUTION)
 _LONGEST_TEXT = 1000
@@ -22,10 +23,9 @@ class ExportRows(NamedTuple):
     """The columns of dates."""
 
 
-def export_rows(imported: Imported, further: Iterable[str] = ()) -> ExportRows:
+def export_rows(table: Table, record: Record, export: Export, further: Iterable[str] = ()) -> ExportRows:
     """`further` names columns that a filter or a grouping needs."""
-    table, export, created = imported.table, imported.export, imported.record.columns[0]
-    assert export is not None
+    created = record.columns[0]
     dates: dict[int, Floats | None] = {created: export.record.times if export.record else None}
     if export.resolved is not None and (resolved := resolved_column(table)) is not None:
         dates[resolved] = export.resolved
@@ -37,9 +37,7 @@ def export_rows(imported: Imported, further: Iterable[str] = ()) -> ExportRows:
     def cells(column: int) -> list[float | str | None]:
         if (serials := dates.get(column)) is not None:
             return [None if math.isnan(serial) else serial for serial in serials.tolist()]
-        counted = (
-            dict(zip(imported.record.rows, imported.record.times.tolist(), strict=True)) if column == created else {}
-        )
+        counted = dict(zip(record.rows, record.times.tolist(), strict=True)) if column == created else {}
         return [
             counted.get(row, cell if cell is None or isinstance(cell, float) else str(cell)[:_LONGEST_TEXT])
             for row, cell in zip(table.rows, table.cells(column), strict=True)

@@ -1,0 +1,1 @@
+"""Users' files, in any format, as sheets of cells. `reading` then finds the failure data in a sheet."""

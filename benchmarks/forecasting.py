@@ -20,10 +20,12 @@ from peers import report
 from real_records import MUSA_COUNTS, MUSA_TIMES, Cut, cuts, musa_records, shared_records
 
 from srel_xl import NoEstimate, fit
-from srel_xl.core.decisions.analysis import default_target, growth_of
+from srel_xl.core.decisions.decision import default_target
 from srel_xl.core.decisions.forecast import Constants, Forecast
+from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.evidence.comparison import ranked
+from srel_xl.core.evidence.growth_shown import growth_of
 
 FOLDS = 6
 FINITE_MODELS = ("go", "delayed_s", "weibull", "gamma", "loglogistic")
@@ -61,7 +63,7 @@ def kept_after_the_even_chance(cut: Cut, constants: Constants) -> bool | None:
     """None where the verdict gives no date, or the record ends before the window after it does."""
     if not growth_of(cut.known).is_growing:
         return None
-    forecast, target = Forecast(cut.known, constants), default_target(cut.known)
+    forecast, target = Forecast(cut.known, constants), default_target(Outlook(cut.known))
     start, window = cut.known.end + forecast.wait(target), forecast.window_for(target)
     if start + window > cut.record.data.end:
         return None

@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError, SrelError
+from srel_xl.core.notes import Note
 from srel_xl.file_formats.sheet import choice_of_sheets, likelihood_by_name, read_sheets
+from srel_xl.reading.beside_counts import with_effort
 from srel_xl.reading.cells import either
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Choices, Door, Question, worded
@@ -26,13 +28,13 @@ def read_failure_file(path: Path, choices: Choices | None = None, door: Door = D
 
 def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices, door: Door = Door.COMMAND) -> Imported:
     if len(sheets) == 1:
-        return read_sheet(sheets[0], choices, door)
+        return _read(sheets[0], choices, door)
     sheets = sorted(sheets, key=lambda sheet: (-_likelihood(sheet), -len(sheet.rows)))
     by_name = choice_of_sheets([sheet.name for sheet in sheets])
     likeliest = [sheet for sheet in sheets if _likelihood(sheet) == _likelihood(sheets[0])]
     # The longest of the likeliest must be the one: if it cannot be read, no other stands in for it.
     try:
-        imported = read_sheet(likeliest[0], choices, door)
+        imported = _read(likeliest[0], choices, door)
     except SrelError as problem:
         others = choice_of_sheets([sheet.name for sheet in sheets[1:]])
         raise DataError(
@@ -44,8 +46,13 @@ def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices, door: Door = 
     if _likelihood(likeliest[0]) < 0:
         raise Question("no sheet looks as if it holds failures", by_name)
     unread = [sheet.description for sheet in sheets[1:7]] + [f"{len(sheets) - 7} more"] * (len(sheets) > 7)
-    notes = (*imported.notes, f"Not read: {either(unread, 'and')}.")
+    notes = (*imported.notes, Note(f"Not read: {either(unread, 'and')}."))
     return replace(imported, data=replace(imported.data, notes=notes))
+
+
+def _read(sheet: Sheet, choices: Choices, door: Door) -> Imported:
+    imported = read_sheet(sheet, choices, door)
+    return imported if choices.effort is None else with_effort(imported, choices.effort, choices.effort_kind)
 
 
 def _likelihood(sheet: Sheet) -> int:
@@ -59,7 +66,7 @@ def _likelihood(sheet: Sheet) -> int:
 
 def _is_readable(sheet: Sheet, choices: Choices, door: Door) -> bool:
     try:
-        read_sheet(sheet, choices, door)
+        _read(sheet, choices, door)
     except SrelError:
         return False
     return True

@@ -10,12 +10,11 @@ import numpy as np
 
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.failure_files import read_failure_file
+from srel_xl.failure_files import read_failure_file, read_failure_sheets
 from srel_xl.file_formats.limits import rectangle
 from srel_xl.file_formats.workbooks import as_sheet_cell
 from srel_xl.reading.cells import Cell, Grid
 from srel_xl.reading.questions import Choices, Door, Moment, worded
-from srel_xl.reading.reader import read_sheet
 from srel_xl.reading.table import Sheet
 
 
@@ -33,6 +32,11 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     last_row: str | None = None,
+    open: str | Iterable[str] = (),
+    closed: str | Iterable[str] = (),
+    resolved: str | int | None = None,
+    effort: str | int | None = None,
+    effort_kind: str | None = None,
 ) -> FailureData:
     """Read a path, a DataFrame, a Series or a list of rows, with the options of `srel analyze`.
 
@@ -51,11 +55,16 @@ def read(
         decimal=decimal,
         encoding=encoding,
         last_row=last_row,
+        open=_texts(open),
+        closed=_texts(closed),
+        resolved=None if resolved is None else str(resolved),
+        effort=None if effort is None else str(effort),
+        effort_kind=effort_kind,
     )
     if isinstance(source, str | os.PathLike):
         return read_failure_file(Path(source), choices, Door.PYTHON).data
     try:
-        return read_sheet(sheet_of(source, choices.decimal), choices, Door.PYTHON).data
+        return read_failure_sheets([sheet_of(source, choices.decimal)], choices, Door.PYTHON).data
     except SrelError as problem:
         raise DataError(worded(problem, Door.PYTHON)) from None
 
@@ -67,10 +76,16 @@ def sheet_of(source: Any, decimal: str | None = None) -> Sheet:
     return Sheet(rows, range(1, len(rows) + 1), decimal=decimal)
 
 
+def _texts(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(map(str, given))
+
+
 def _conditions(where: str | Iterable[str] | Mapping[str, Any]) -> list[str]:
     if not isinstance(where, Mapping):
-        return [where] if isinstance(where, str) else list(where)
+        return _texts(where)
     lists = {name: given if isinstance(given, list | tuple | set) else [given] for name, given in where.items()}
+    for name in (name for name, values in lists.items() if not values):
+        raise DataError(f'where has no value for "{name}": give at least one, or leave that column out')
     return [f"{name}={value}" for name, values in lists.items() for value in values]
 
 

@@ -14,6 +14,7 @@ import click
 from srel_xl.cli.output import plain, table_text
 from srel_xl.cli.workbooks import default_suffix, free_path, require_workbook_path, write_workbook
 from srel_xl.core.errors import SrelError
+from srel_xl.core.notes import CONFIRMABLE, Weight
 from srel_xl.files import write_file
 from srel_xl.garbage import without_garbage_collection
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _PATH = click.Path(path_type=Path)
 _GATE_FAILS = 3
-_USUAL_CHANCE = 0.8
 
 
 def _chance(_context: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
@@ -45,19 +45,31 @@ def _chance(_context: click.Context, _parameter: click.Parameter, text: str | No
 @click.option("--markdown", is_flag=True, help="Print a summary for a pipeline or a ticket.")
 @click.option(
     "--target",
-    help="The objective: failures a unit of time, or such as 2/week. The default is near half of the recent rate.",
+    help="The objective: failures a unit of time, or such as 2/week. A decision needs one.",
 )
 @click.option(
     "--horizon", help='How far to forecast: a time, a date, or such as "6 weeks". The default is a quarter of the test.'
 )
 @click.option("--ship", metavar="DATE", help="Give the chance that the objective is kept from this day or time.")
-@click.option("--goal", type=click.IntRange(0, 10**9), default=0, help="The number of open bugs to get down to.")
+@click.option("--max-open", type=click.IntRange(0, 10**9), help="The most open bugs with which you would ship.")
+@click.option("--goal", type=click.IntRange(0, 10**9), help="Date the day on which the open bugs are down to this.")
 @click.option("--by", metavar="COLUMN", help="Add a table of the groups in this column, such as Priority.")
+@click.option("--gate", is_flag=True, help="Exit with 3 unless the decision is ready.")
 @click.option(
-    "--gate", is_flag=True, help="Exit with 3 unless the objective is kept from now, or from --ship, with --chance."
+    "--chance", callback=_chance, help="The chance of keeping the objective that is enough. The default is 80%."
 )
-@click.option("--chance", callback=_chance, help="The chance that --gate asks for. The default is 80%.")
+@click.option(
+    "--confirm",
+    multiple=True,
+    type=click.Choice([kind.value for kind in CONFIRMABLE]),
+    help="A doubt that you have checked, and found the file right. It can be repeated.",
+)
 @click.option("--effort", metavar="COLUMN", help="Measure time in this column's effort, such as test hours.")
+@click.option(
+    "--effort-kind",
+    type=click.Choice(["each", "total"]),
+    help="Whether that is each period's effort, or a running total.",
+)
 @click.option("--covariates", is_flag=True, help="Rank models of the counts against the other columns of numbers.")
 @click.option(
     "--covariate", "named", multiple=True, metavar="COLUMN", help="Use this covariate alone. It can be repeated."
@@ -78,6 +90,9 @@ def _chance(_context: click.Context, _parameter: click.Parameter, text: str | No
     help="Keep only the rows that match, or with != the others. It can be repeated.",
 )
 @click.option("--all-rows", is_flag=True, help="Count every row of a tracker's export, and not only the true bugs.")
+@click.option("--open", multiple=True, metavar="STATUS", help="A status that means open. It can be repeated.")
+@click.option("--closed", multiple=True, metavar="STATUS", help="A status that means closed. It can be repeated.")
+@click.option("--resolved", metavar="COLUMN", help="The column with the date of each fix.")
 @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="The order in dates such as 03/04/2024.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--encoding", help="The encoding of a text file, such as cp1250.")
@@ -92,18 +107,19 @@ def analyze(
     target: str | None,
     horizon: str | None,
     ship: str | None,
-    goal: int,
+    max_open: int | None,
+    goal: int | None,
     by: str | None,
     gate: bool,
     chance: float | None,
-    effort: str | None,
+    confirm: Sequence[str],
     covariates: bool,
     named: Sequence[str],
     where: Sequence[str],
     values: bool,
     **layout: Any,
 ) -> None:
-    """Read a file of failure data, print a verdict, and write a live workbook.
+    """Read a file of failure data, say whether to ship and why, and write a live workbook.
 
     FILE is CSV, text, JSON or a workbook: failure times, gaps, counts or an issue tracker's export.
     """
@@ -111,47 +127,41 @@ def analyze(
         raise click.BadParameter("give COLUMN=VALUE or COLUMN!=VALUE", param_hint="--where")
     if as_json and markdown:
         raise click.UsageError("give one of --json and --markdown")
-    if sum(map(bool, (effort, covariates or named, by))) > 1:
+    if sum(map(bool, (layout["effort"], covariates or named, by))) > 1:
         raise click.UsageError("give one of --effort, --covariates and --by")
-    if chance and not gate:
-        raise click.UsageError("--chance goes with --gate")
+    if layout["effort_kind"] and not layout["effort"]:
+        raise click.UsageError("--effort-kind goes with --effort")
     if not (output or html or as_json or markdown or gate):
         output = free_path("analysis", default_suffix(values))
     if output:
         require_workbook_path(output, force=True)
+    elif values:
+        click.echo("--values has no effect, as no workbook is written: add -o.", err=True)
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
     if len(set(paths)) < len(paths):
         raise click.UsageError("FILE, -o and --html must be three different files")
     click.get_current_context().with_resource(without_garbage_collection())
     atexit.register(gc.freeze)
-    from srel_xl.cli.meanwhile import meanwhile
     from srel_xl.failure_files import Choices, read_failure_file
     from srel_xl.formulas.fit_range import cached_fit
-    from srel_xl.reading.beside_counts import with_a_hint, with_covariates, with_effort
+    from srel_xl.reading.beside_counts import with_a_hint, with_covariates
     from srel_xl.reading.quantities import Wishes
     from srel_xl.report.covariates import CovariateStudy
     from srel_xl.report.study import study_of
 
     choices = Choices.of_options(where=where, **layout)
-    imported, wishes = read_failure_file(file, choices), Wishes(horizon, target, ship, goal, by)
-    periods = None
+    wishes = Wishes(horizon, target, ship, goal, by, chance, max_open, confirm, gate)
+    imported, periods = read_failure_file(file, choices), None
     if covariates or named:
         imported, periods = with_covariates(imported, named)
-    else:
-        imported = with_effort(imported, effort) if effort else with_a_hint(imported)
+    elif choices.effort is None:
+        imported = with_a_hint(imported)
     try:
         asked = wishes.on_the_scale_of(imported.data, "--", choices.day_first)
     except SrelError as problem:
         raise click.UsageError(str(problem)) from None
-    study = study_of(imported, asked, file.name, (chance or _USUAL_CHANCE) if gate else None, cached_fit)
+    study = study_of(imported, asked, file.name, cached_fit)
     study = replace(study, covariates=CovariateStudy(periods) if periods else None)
-
-    def page() -> bytes:
-        from srel_xl.report.page import as_html
-
-        return as_html(study, cached_fit).encode("utf-8", "replace")
-
-    drawn = meanwhile(page) if html and output else page
     _print(study, as_json, markdown)
     try:
         if output:
@@ -162,7 +172,9 @@ def analyze(
             click.echo(f"Wrote {output}", err=as_json or markdown)
     finally:
         if html:
-            write_file(html, drawn())
+            from srel_xl.report.page import as_html
+
+            write_file(html, as_html(study, cached_fit).encode("utf-8", "replace"))
             click.echo(f"Wrote {html}", err=as_json or markdown)
     if not study.passes:
         raise SystemExit(_GATE_FAILS)
@@ -178,11 +190,10 @@ def _print(study: "Study", as_json: bool, markdown: bool) -> None:
     def say(text: str, indent: str = "  ") -> None:
         click.echo(click.wrap_text(plain(text), width=100, initial_indent=indent, subsequent_indent="  "))
 
-    data = study.analysis.data
-    for note in (*data.left_out, f"{study.source}: {study.headline}"):
-        say(note, "")
-    for note in (*data.warnings, *study.other_notes):
-        say(note)
+    # The decision stays on one line, for a pipeline that shows or keeps only the first.
+    click.secho(plain(study.analysis.decision.reason), bold=True)
+    for doubt in study.further_doubts:
+        say(doubt)
     click.echo()
     for question, answer, _ in study.findings:
         click.secho(question, bold=True)
@@ -190,5 +201,9 @@ def _print(study: "Study", as_json: bool, markdown: bool) -> None:
     click.echo()
     if table := (study.group_table if study.groups else study.covariates and study.covariates.table):
         click.echo(table_text([table.header, *table.rows]) + "\n")
-    if study.gate is not None:
-        say(study.gate_sentence, "")
+    say(f"{study.source}: {study.headline}", "")
+    for note in (*study.weighty_notes, *(note for note in study.notes if note.weight is Weight.DETAIL)):
+        say(note)
+    click.echo()
+    if study.is_gate:
+        click.echo(study.gate_sentence)

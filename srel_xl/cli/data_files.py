@@ -69,8 +69,6 @@ def rows_for_range(path: Path) -> FromFile:
         # A narrow export keeps all its columns, as the sheet may group by any.
         headings = imported.table.headings
         header, body, _ = export_rows(
-            imported.table,
-            imported.record,
             imported.export,
             filter(None, headings) if len(headings) <= _WIDEST_KEPT else (),
         )

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas
 
 Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
 Entry: TypeAlias = float | str | None
 
 

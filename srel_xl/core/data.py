@@ -4,7 +4,7 @@ import datetime
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial, in_utc
 from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.notes import Meaning, Note, Weight, as_notes
 from srel_xl.core.tickets import Tickets
 
 MOST_FAILURES = 10**12
@@ -33,15 +34,15 @@ class FailureData:
     """Of time, in the plural, if it is known."""
     origin: float | None = None
     """If time is in days on a calendar, the date serial of time 0."""
-    notes: tuple[str, ...] = ()
-    """How a table was read. The first of them are `left_out`."""
-    left_out: tuple[str, ...] = ()
-    """Which of its rows do not count, and why."""
+    notes: tuple[Note, ...] = ()
+    """How a table was read. The first of them say which rows were left out."""
     read_as: str | None = None
-    warnings: tuple[str, ...] = ()
-    """The notes that bear on the answers, such as the day that was taken as the end."""
     tickets: Tickets | None = None
-    """If the table has resolved dates too."""
+    """If the table says which bugs are closed."""
+    meanings: tuple[Meaning, ...] = ()
+    """What the values of a tracker's types, statuses and resolutions were taken for."""
+    other_readings: tuple["OtherReading", ...] = ()
+    """The record as it would be, if the doubts among the notes were borne out."""
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: End = None) -> Self:
@@ -112,6 +113,23 @@ class FailureData:
             raise DataError(f"the days run to {values[-1]:g}, over {_MOST_DAYS:,}: check them, or give them as times")
         return cls.from_counts(np.bincount(values.astype(np.int64)), end=end)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.4.0 pickled its notes as plain text, and repeated the weightier ones in two more lists.
+        weights = dict.fromkeys(state.pop("warnings", ()), Weight.WARNING)
+        weights |= dict.fromkeys(state.pop("left_out", ()), Weight.LEFT_OUT)
+        notes = (Note(note, weight=weights[note]) if note in weights else note for note in state.get("notes", ()))
+        self.__dict__.update(state, notes=tuple(as_notes(notes)))
+
+    @property
+    def left_out(self) -> tuple[Note, ...]:
+        """The notes on rows that do not count."""
+        return tuple(note for note in self.notes if note.weight is Weight.LEFT_OUT)
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        """The notes that bear on the answers, such as the day that was taken as the end, and any doubts."""
+        return tuple(note for note in self.notes if note.weight in (Weight.WARNING, Weight.DOUBT))
+
     @property
     def grouped(self) -> bool:
         return self.counts is not None
@@ -164,6 +182,12 @@ class FailureData:
 
     def __hash__(self) -> int:
         return hash(self._key)
+
+
+class OtherReading(NamedTuple):
+    doubts: tuple[Note, ...]
+    data: FailureData | None
+    """None if there is no telling what the record would be, but only that it would have more failures."""
 
 
 def require_data(data: object) -> FailureData:

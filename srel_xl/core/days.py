@@ -1,6 +1,10 @@
 """Dates as a spreadsheet counts them: days since the end of 1899, with the time of day as a fraction."""
 
 import datetime
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from srel_xl.core.arrays import Floats
 
 SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 DAY = datetime.timedelta(days=1)
@@ -20,3 +24,10 @@ def moment_of(serial: float) -> datetime.datetime:
 
 def in_utc(moment: datetime.date) -> datetime.date:
     return moment.astimezone(datetime.UTC) if isinstance(moment, datetime.datetime) and moment.tzinfo else moment
+
+
+def last_days(ends: "Floats") -> "Floats":
+    """The serial of the last day of each span. One that ends at midnight ends with the day before."""
+    import numpy as np  # the command starts without numpy
+
+    return np.asarray(np.ceil(ends - 1e-6) - 1)

@@ -19,3 +19,9 @@ def on_the_effort_clock(counts: Floats, effort: Floats) -> FailureData:
     if is_idle.all():
         raise DataError("no period has any effort: give the effort in each")
     return FailureData.from_counts(counts[~is_idle], ends[~is_idle])
+
+
+def may_be_running_total(effort: Floats, counts: Floats) -> bool:
+    """It never falls, and it rises in every period that has failures."""
+    steps = np.diff(effort, prepend=0)
+    return bool(np.all(steps >= 0) and np.any(steps[1:] > 0) and np.all(steps[counts > 0] > 0))

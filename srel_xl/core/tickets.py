@@ -1,11 +1,10 @@
 """Bugs as a tracker has them: when each was opened, and when it was closed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, Mask, floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +14,19 @@ class Tickets:
     opened: Floats
     closed: Floats
     """Infinite while a bug is open."""
-    is_timed: NDArray[np.bool_]
+    is_timed: Mask
     """False where the date of closing is missing or impossible. Such a bug counts as closed when it was opened."""
     now: float
     """The end of testing or, if the export shows later repairs, the last of those."""
+    has_dates: bool = True
+    """False if only a status says which bugs are closed. Then the number open is known, but nothing over time."""
 
-    def where(self, kept: NDArray[np.bool_]) -> "Tickets":
-        return Tickets(self.opened[kept], self.closed[kept], self.is_timed[kept], self.now)
+    def where(self, kept: Mask) -> "Tickets":
+        return replace(self, opened=self.opened[kept], closed=self.closed[kept], is_timed=self.is_timed[kept])
+
+    @property
+    def open(self) -> int:
+        return int(np.isinf(self.closed).sum())
 
     def closed_by(self, times: Floats) -> Floats:
         return floats(np.searchsorted(np.sort(self.closed), times + 1e-9, side="right"))

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from srel_xl.core.errors import DataError
 from srel_xl.reading.headings import role_of
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.trackers.bugs import is_bug_type, is_no_fault
+from srel_xl.reading.trackers.words import is_bug_type, is_no_fault
 from srel_xl.reading.values.dates import looks_like_date
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}

@@ -10,7 +10,7 @@ from typing import Annotated
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
 from srel_xl.formulas.function import one, whole
-from srel_xl.formulas.readers import one_of, positive, short_text
+from srel_xl.formulas.readers import any_text, fraction, one_of, positive, short_text
 from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
@@ -64,6 +64,13 @@ Types = Annotated[
         'The types or labels that count, such as "Bug, Incident", or "all". The default is "bugs", the true ones.',
     ),
 ]
+OpenStatuses = Annotated[
+    tuple[str, ...] | None, whole(_texts(";"), 'The statuses that mean open, such as "Parked; In QA", or a range.')
+]
+ClosedStatuses = Annotated[
+    tuple[str, ...] | None, whole(_texts(";"), 'The statuses that mean closed, such as "Shipped; Dropped", or a range.')
+]
+Resolved = Annotated[str | None, one(any_text, "The heading of the column with the date of each fix.")]
 Start = Annotated[float | str | None, one(time_or_date, "When testing began. Earlier failures are left out.")]
 Span = Annotated[
     float | str | None,
@@ -74,6 +81,15 @@ Span = Annotated[
 ]
 Ship = Annotated[
     float | str | None, one(time_or_date, "The day on which you mean to ship or, without dates, the time.")
+]
+Target = Annotated[
+    float | str | None, one(number_or_text, 'The objective, as failures a unit of time or such as "2/week".')
+]
+Chance = Annotated[float, one(fraction, "The chance of keeping the objective that is enough. The default is 0.8.")]
+Unit = Annotated[str | None, one(short_text, 'The unit of time in the plural, such as "days".')]
+Confirm = Annotated[
+    tuple[str, ...] | None,
+    whole(_texts("[,;]"), 'Doubts that you have checked and found the data right, such as "stray-date; silence".'),
 ]
 Data = Annotated[Grid, whole(lambda grid: grid, DATA_HELP)]
 Kind = Annotated[str | None, one(read_kind, KIND_HELP)]
@@ -95,6 +111,9 @@ def read_range(
     where: tuple[str, ...] | None = None,
     types: tuple[str, ...] | None = None,
     start: float | str | None = None,
+    open_statuses: tuple[str, ...] | None = None,
+    closed_statuses: tuple[str, ...] | None = None,
+    resolved: str | None = None,
     *,
     as_of: bool = False,
 ) -> Imported:
@@ -105,6 +124,7 @@ def read_range(
         where=where or (), dates=None, decimal=None, kind=kind, start=start, end=test_end, all_rows=every_type
     )
     choices = replace(choices, types=() if named in ("all", "bugs") else types or ())
+    choices = replace(choices, open=open_statuses or (), closed=closed_statuses or (), resolved=resolved)
     choices = replace(choices, end_is_last=not (as_of or where or types or start))
     # A sheet reads one range in many cells, and comparing it costs far less than reading it. TRUE equals 1, though.
     for earlier_choices, earlier_grid, imported in tuple(_LATEST):

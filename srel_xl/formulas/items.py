@@ -6,16 +6,23 @@ from typing import Annotated, Any
 
 from srel_xl.core.arrays import Entry
 from srel_xl.core.errors import DataError, NotDefined
+from srel_xl.core.evidence.bounds import Interval
 from srel_xl.formulas.function import one
 from srel_xl.formulas.readers import word
 from srel_xl.reading.cells import listed, quoted
 
+OPEN = "open"
+"""Stands for a bound that the data do not set."""
 AnyItem = Annotated[str | None, one(word, "The name of one row of the table. Left out, the table spills.")]
+
+
+def interval_cells(interval: Interval) -> tuple[Entry, ...]:
+    return tuple(value if math.isfinite(value) else OPEN for value in interval)
 
 
 def rows_or_item(rows: Mapping[str, Entry], item: str | None) -> Any:
     """A bound that nothing sets is the word open. A row with no value is left out."""
-    shown = {name: "open" if value == math.inf else value for name, value in rows.items() if value is not None}
+    shown = {name: OPEN if value == math.inf else value for name, value in rows.items() if value is not None}
     if item is None:
         return list(shown.items())
     name = next((name for name in rows if name.lower() == item), None)

@@ -77,11 +77,15 @@ def word(cell: Cell) -> str:
     return cell.strip().lower()
 
 
-def short_text(cell: Cell) -> str:
-    """Text as it is, cut to a length that fits in a sentence."""
+def any_text(cell: Cell) -> str:
     if isinstance(cell, ExcelError):
         raise ErrorInInput(cell)
-    return (cell if isinstance(cell, str) else quoted(cell)).strip()[:LONGEST_QUOTE]
+    return (cell if isinstance(cell, str) else quoted(cell)).strip()
+
+
+def short_text(cell: Cell) -> str:
+    """Text as it is, cut to a length that fits in a sentence."""
+    return any_text(cell)[:LONGEST_QUOTE]
 
 
 def one_of(*choices: str) -> Callable[[Cell], str]:

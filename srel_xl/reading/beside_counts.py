@@ -6,67 +6,101 @@ from dataclasses import replace
 
 import numpy as np
 
-from srel_xl.core.arrays import floats
+from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.covariates.fitting import Periods
-from srel_xl.core.effort import on_the_effort_clock
+from srel_xl.core.data import OtherReading
+from srel_xl.core.effort import may_be_running_total, on_the_effort_clock
 from srel_xl.core.errors import DataError
-from srel_xl.reading.headings import Role, unit_of
+from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.reading.doubts.doubt import with_doubts
+from srel_xl.reading.doubts.effort import effort_column
+from srel_xl.reading.doubts.timing import doubts_of_a_record
+from srel_xl.reading.headings import Role, effort_kind_of, unit_of
 from srel_xl.reading.periods import goes_up_and_down
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.reader import Imported
+from srel_xl.reading.reader import Imported, in_order, unused_columns
 from srel_xl.reading.table import Table
 from srel_xl.reading.vocabulary import words_of
 
-_SO_FAR, _EACH = re.compile(r"\b(cum|cumulative|accumulated|to date|so far|running)\b"), re.compile(r"\b(per|each)\b")
 _NOT_COVARIATES = (Role.COUNT, Role.CUMULATIVE, Role.NUMBER, Role.DATE)
+_LONG_RISE = 5
+# These are about the calendar, which the effort clock replaces.
+_OF_THE_CALENDAR = (
+    Kind.CALENDAR,
+    Kind.FUTURE_END,
+    Kind.LATE_END,
+    Kind.STRAY_DATE,
+    Kind.SILENCE,
+    Kind.BULK,
+    Kind.NO_EFFORT,
+)
 
 
-def _periods(imported: Imported, option: str) -> tuple[Table, slice]:
-    """The rows in the order of time, and those of them that lie within the test."""
-    record, data = imported.record, imported.data
+def _periods(imported: Imported, option: str) -> Table:
+    """The rows in the order of time."""
+    record = imported.record
     if record.counts is None or len(record.rows) != len(record.times):
+        door = imported.source.door
         raise Question(
-            f"{option} needs a row for each period, with its failures",
-            "give such a table, or choose a column of effort by each failure with --column",
+            f"{door.option(option)} needs a row for each period, with its failures",
+            f"give such a table, or choose a column of effort by each failure with {door.option('column')}",
         )
-    first = int(np.searchsorted(record.times, imported.start, "right"))
-    return imported.table.with_rows(record.rows), slice(first, first + len(data.times))
+    return imported.table.with_rows(record.rows)
 
 
-def _used(notes: Sequence[str], imported: Imported, columns: Sequence[int]) -> list[str]:
-    table = imported.table
-    others = [column for column in table.filled_columns if column not in (*imported.record.columns, *columns)]
-    kept = [note for note in notes if not note.startswith(("Not used: ", "Time is in days"))]
-    return kept + ([f"Not used: {table.names(others)}."] if others else [])
+def _notes_using(imported: Imported, columns: Sequence[int]) -> list[Note]:
+    kept = [note for note in imported.notes if note.kind is not Kind.UNUSED_COLUMNS]
+    return kept + unused_columns(imported, columns)
 
 
-def with_effort(imported: Imported, name: str) -> Imported:
-    table, within = _periods(imported, "--effort")
+def effort_in_each_period(values: Floats, counts: Floats, heading: str, kind: str | None) -> tuple[Floats, str]:
+    """Also whether the values were "each" period's or a running "total". If they could be either, it asks."""
+    kind = kind or effort_kind_of(heading)
+    if kind is None and may_be_running_total(values, counts):
+        raise Question(
+            f"the effort never falls, so it could be a running total of {values[-1]:g}, or {values.sum():g} in all",
+            Pass("effort_kind", ["total"], condition="if it is a running total"),
+            Pass("effort_kind", ["each"], condition="if it is each period's own"),
+        )
+    if kind != "total":
+        return values, "each"
+    steps = np.diff(values, prepend=0)
+    if steps.min() < 0:
+        raise Question(f"the running total of effort falls in period {steps.argmin() + 1}", "correct it")
+    return steps, kind
+
+
+def with_effort(imported: Imported, name: str, kind: str | None = None) -> Imported:
+    table, within, door = _periods(imported, "effort"), imported.window.kept, imported.source.door
     column = table.column_named(name, "effort")
-    effort, heading = table.numbers(column, "effort"), table.headings[column]
-    rises = np.diff(effort, prepend=0)
-    only_rises = len(effort) > 5 and rises.min() >= 0 and np.mean(rises > 0) > 0.6
-    is_total = bool(_SO_FAR.search(words_of(heading))) or (only_rises and not _EACH.search(words_of(heading)))
-    if is_total and rises.min() < 0:
-        raise Question(f"the running total of effort falls at {table.place(rises.argmin())}", "correct it")
-    effort, counts = (rises if is_total else effort)[within], np.diff(imported.data.cumulative, prepend=0)
-    if (impossible := (effort == 0) & (counts > 0)).any():
-        place = table.place(within.start + impossible.argmax())
-        raise Question(f"{place} has failures and no effort", "give its effort, or join it to a neighbour")
-    said = [
-        f"Time is measured in {table.name(column)}, read as "
-        f"{'a running total' if is_total else 'the effort in each period'}."
-    ]
-    unit = unit_of(heading) or next(iter(re.findall(r"\b(hours|days|minutes|runs|tests)\b", words_of(heading))), None)
-    data = replace(
-        on_the_effort_clock(counts, effort),
-        unit=unit or "units of effort",
-        notes=(*said, *_used(imported.data.notes, imported, [column])),
-        left_out=imported.data.left_out,
-        warnings=(*said, *imported.data.warnings),
-        read_as=imported.data.read_as,
+    heading, values, counts = table.headings[column], table.numbers(column, "effort"), imported.record.counts
+    assert counts is not None
+    # So long a rise is nearly always a running total, which is also the reading that is less kind to the product.
+    is_guess = (
+        not (kind or effort_kind_of(heading)) and len(values) > _LONG_RISE and may_be_running_total(values, counts)
     )
-    return replace(imported, data=data)
+    effort, kind = effort_in_each_period(values, counts, heading, "total" if is_guess else kind)
+    if (impossible := within & (effort == 0) & (counts > 0)).any():
+        place = table.place(impossible.argmax())
+        raise Question(f"{place} has failures and no effort", "give its effort, or join it to a neighbour")
+    unit = unit_of(heading) or next(iter(re.findall(r"\b(hours|days|minutes|runs|tests)\b", words_of(heading))), None)
+    data = replace(on_the_effort_clock(counts[within], effort[within]), unit=unit or "units of effort")
+
+    notes = [note for note in _notes_using(imported, [column]) if note.kind not in _OF_THE_CALENDAR]
+    # The other readings were made on the calendar, so a doubt that is left over stands in the way of "ready" as it is.
+    readings = [OtherReading((note,), None) for note in notes if note.weight is Weight.DOUBT]
+    how = "a running total" if kind == "total" else "the effort in each period"
+    said = Note(f"Time is measured in {table.name(column)}, read as {how}.", Kind.EFFORT, Weight.WARNING)
+    if is_guess:
+        cure = (
+            f"If that is right, {door.setting('effort_kind', 'total')}. If not, {door.setting('effort_kind', 'each')}."
+        )
+        said = Note(said.finding, Kind.EFFORT, Weight.DOUBT, cure=cure)
+        readings.append(OtherReading((said,), on_the_effort_clock(counts[within], values[within])))
+    doubts = doubts_of_a_record(data, door, table.lines(within & (effort > 0)), table.sheet.line_word)
+    notes = [said, *notes, *(doubt.note for doubt in doubts)]
+    data = replace(data, notes=in_order(notes), read_as=imported.data.read_as, other_readings=tuple(readings))
+    return replace(imported, data=with_doubts(data, doubts))
 
 
 def _spare_numbers(imported: Imported) -> list[int]:
@@ -78,35 +112,37 @@ def _spare_numbers(imported: Imported) -> list[int]:
 
 def with_covariates(imported: Imported, names: Sequence[str]) -> tuple[Imported, Periods]:
     """Those that are named, or else every other column of numbers."""
-    table, within = _periods(imported, "--covariates")
+    table = _periods(imported, "covariates").where(imported.window.kept)
     columns = list(dict.fromkeys(table.column_named(name, "covariate") for name in names)) or _spare_numbers(imported)
     if not columns:
         raise Question(
             "no column of numbers lies beside the counts", "add one", Pass("covariate", condition="to name one")
         )
-    values = floats([table.numbers_or_nan(column)[within] for column in columns]).T
+    values = floats([table.numbers_or_nan(column) for column in columns]).T
     for row, index in np.argwhere(np.isnan(values))[:1]:
-        raise DataError(
-            f"{table.place(within.start + row)} has no number under {table.name(columns[index])}: fill it in"
-        )
+        raise DataError(f"{table.place(row)} has no number under {table.name(columns[index])}: fill it in")
     headings = [table.headings[column][:30] for column in columns]
     labels = (
         own if own and headings.count(own) == 1 else f"column {c + 1}" for own, c in zip(headings, columns, strict=True)
     )
-    data = replace(imported.data, notes=tuple(_used(imported.data.notes, imported, columns)))
+    data = replace(imported.data, notes=tuple(_notes_using(imported, columns)))
     return replace(imported, data=data), Periods(np.diff(data.cumulative, prepend=0), values, tuple(labels))
 
 
 def with_a_hint(imported: Imported) -> Imported:
     """Of the option that would use a column of effort."""
     table, spare = imported.table, _spare_numbers(imported) if imported.record.counts is not None else []
-    if efforts := [
-        column for column in spare if table.roles[column] is Role.EFFORT or "hours" in words_of(table.headings[column])
-    ]:
-        name = table.name(efforts[0])
-        hint = f"{name} looks like test effort. Time in effort is a better clock: pass --effort {name}."
-    elif spare and "fc" in map(words_of, table.headings):
-        hint = f"To use {table.names(spare)}, pass --covariates, or --effort with one of them."
+    if any(note.kind is Kind.NO_EFFORT for note in imported.notes) or not spare:
+        return imported
+    if (column := effort_column(table, list(imported.record.columns))) is not None:
+        name = table.name(column)
+        hint = Note(
+            f"{name} looks like test effort.",
+            Kind.EFFORT,
+            cure=f"Time in effort is a better clock: pass --effort {name}.",
+        )
+    elif "fc" in map(words_of, table.headings):
+        hint = Note(f"To use {table.names(spare)}, pass --covariates, or --effort with one of them.", Kind.EFFORT)
     else:
         return imported
-    return replace(imported, data=replace(imported.data, notes=(*imported.data.notes, hint)))
+    return replace(imported, data=replace(imported.data, notes=(*imported.notes, hint)))

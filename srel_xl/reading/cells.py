@@ -1,5 +1,6 @@
 """What a cell can hold, whichever program it comes from."""
 
+import collections
 import datetime
 import enum
 import math
@@ -41,6 +42,7 @@ Grid: TypeAlias = list[list[Cell]]
 # No commas: "1,234" is 1234 in one country and 1.234 in the next.
 _NUMBER_AS_TEXT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 LONGEST_QUOTE = 30
+_MOST_TALLIED = 8
 
 
 class ErrorInInput(SrelError):
@@ -158,3 +160,18 @@ def either(texts: Iterable[str], joint: str = "or") -> str:
 
 def listed(words: Iterable[str]) -> str:
     return either(f'"{choice}"' for choice in words)
+
+
+def some_of(texts: Sequence[str], most: int = 3, joint: str = "and") -> str:
+    """The first few, and how many more there are."""
+    if len(texts) <= most + 1:
+        return either(texts, joint)
+    return either([*texts[:most], f"{len(texts) - most:,} more"], joint)
+
+
+def tally(values: Iterable[str]) -> str:
+    """The commonest values with their numbers, and how many others there are."""
+    named = [f"{count:,} {value}" for value, count in collections.Counter(values).most_common()]
+    if len(named) > _MOST_TALLIED:
+        named[_MOST_TALLIED:] = [f"{len(named) - _MOST_TALLIED:,} more kinds"]
+    return either(named, "and")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from srel_xl.core.notes import Note
 from srel_xl.reading import vocabulary
 from srel_xl.reading.cells import Cell, ExcelError, transposed
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, period_named, role_of
@@ -191,9 +192,12 @@ def _from_legend(title: Sequence[str], width: int) -> list[str]:
     return [legend.get(column + 1, "") for column in range(width)]
 
 
-def _left_out(sheet: Sheet, rows: Sequence[int], why: str) -> list[str]:
-    lines = ", ".join(str(sheet.lines[row]) for row in rows[:10]) + (f" and {len(rows) - 10} more" if rows[10:] else "")
-    return [f"Left out {sheet.line_word}{'s' if rows[1:] else ''} {lines}: {why}."] if rows else []
+def _left_out(sheet: Sheet, rows: Sequence[int], why: str) -> list[Note]:
+    if not rows:
+        return []
+    lines = [sheet.lines[row] for row in rows]
+    shown = ", ".join(map(str, lines[:10])) + (f" and {len(rows) - 10} more" if rows[10:] else "")
+    return [Note(f"Left out {sheet.line_word}{'s' if rows[1:] else ''} {shown}: {why}.", rows=lines)]
 
 
 def _is_totals(row: Sequence[Cell], at_foot: bool) -> bool:
@@ -232,7 +236,7 @@ def _without_asides(table: Table, header: int | None) -> Table:
     gone = {*asides, *totals}
     remarks = [index for index in asides if not _is_rule(cells[index])]
     notes = [*_left_out(sheet, remarks, "comments or repeated headers"), *_left_out(sheet, totals, "totals")]
-    return table.with_rows((index for index in table.rows if index not in gone), " ".join(notes))
+    return table.with_rows((index for index in table.rows if index not in gone), *notes)
 
 
 def _require_one_table(table: Table, header: int | None, asides: Sequence[int], wordy: Sequence[int]) -> None:

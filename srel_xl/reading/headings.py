@@ -27,6 +27,8 @@ class Role(enum.Enum):
     LABELS = "labels"
     RESOLUTION = "resolution"
     STATUS = "status"
+    STATUS_CATEGORY = "whether a status is open or closed"
+    CATEGORY = "category"
     KEY = "key"
     SUMMARY = "summary"
     PRIORITY = "priority"
@@ -58,6 +60,8 @@ _PHRASES = {
         Role.LABELS: vocabulary.LABELS,
         Role.RESOLUTION: vocabulary.RESOLUTION,
         Role.STATUS: vocabulary.STATUS,
+        Role.STATUS_CATEGORY: vocabulary.STATUS_CATEGORY,
+        Role.CATEGORY: vocabulary.CATEGORY,
         Role.KEY: vocabulary.KEY,
         Role.SUMMARY: vocabulary.SUMMARY,
         Role.PRIORITY: vocabulary.PRIORITY,
@@ -100,9 +104,17 @@ _PATTERNS = {
         r"(date |system )?(created|opened|reported|submitted)( ?(at|on|date|time))?|(creation|open|report) ?date"
     ),
     Role.DATE: (
-        rf"(date )?(detected|found)( ?(at|on|date|time))?|{_FAILURE} ?date|dates?( of {_FAILURE})?|date ?time"
+        rf"(date )?(detected|found|discovered)( (at|on))?( ?(date|time))?|(detection|discovery) date"
+        rf"|{_FAILURE} ?date|dates?( of {_FAILURE})?|date ?time"
         r"|time ?stamp"
     ),
+    Role.RESOLVED: (
+        r"(closed|resolved|fixed|solved|completed|finished|done) ((at|on)( date)?|date|time)"
+        r"|(closing|closure|close|fix|resolve|resolution|completion) (date|time)|(cf )?last resolved"
+        r"|date (of )?(closure|fix|resolution|completed|solved)"
+    ),
+    Role.STATUS: rf"({_FAILURE}|ticket|current|workflow) (status|state)",
+    Role.TYPE: rf"{_FAILURE} type",
     Role.REMARK: r"remarks?|notes?|comments?",
 }
 _ROLES = [(role, re.compile(pattern)) for role, pattern in _PATTERNS.items()]
@@ -157,3 +169,11 @@ def period_named(text: str) -> str | None:
     """The plural of the period that a heading or a label names: "weeks" for "Week ending" or "Week 27"."""
     words = re.findall(r"[^\W\d_]+", words_of(text))
     return next((vocabulary.PERIODS[word] for word in words if word in vocabulary.PERIODS), None)
+
+
+def effort_kind_of(heading: str) -> str | None:
+    """ "total" or "each", if the heading says which. "Total hours" does not: it may add up a week's testers."""
+    words = words_of(heading)
+    if re.search(r"\b(cum|cumulative|accumulated|to date|so far|running)\b", words):
+        return "total"
+    return "each" if re.search(r"\b(per|each|this|daily|weekly|monthly)\b", words) else None

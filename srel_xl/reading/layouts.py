@@ -30,6 +30,10 @@ class Record(NamedTuple):
     is_dated: bool = False
     rows: Sequence[int] = ()
     """The place in the sheet of each failure or period, if each has a row."""
+    by_day: bool = False
+    """Whether the failures have dates without a time of day."""
+    every_row: "Record | None" = None
+    """If some rows do not count, the record with them."""
 
 
 def in_order(table: Table, column: int | None) -> tuple[Table, list[str]]:
@@ -111,15 +115,18 @@ def require_agreement(table: Table, totals: int, steps: int, what: str, kinds: S
 
 
 def read_failure_dates(table: Table, column: int, day_first: bool | None) -> Record:
-    if table.holds_numbers(column) and np.all(table.numbers_or_nan(column) < 18_264):  # days, but of no calendar
-        days = table.numbers(column, "date")
-        return Record("dates", days, None, [column], [], "days", rows=table.rows)
+    """A date that is missing or cannot be read is NaN, as that matters only if its row counts."""
+    is_dated = not (table.holds_numbers(column) and np.all(table.numbers_or_nan(column) < 18_264))
     cells, columns = table.cells(column), [column]
-    if (clock := table.first(Role.CLOCK)) is not None:
-        cells = [_at(day, time) for day, time in zip(cells, table.cells(clock), strict=True)]
-        columns.append(clock)
-    serials, notes = read_dates(cells, table.place, day_first)
-    return Record("dates", serials, None, columns, notes, "days", is_dated=True, rows=table.rows)
+    if not is_dated:  # days, but of no calendar
+        days, notes = table.numbers(column, "date"), list[str]()
+    else:
+        if (clock := table.first(Role.CLOCK)) is not None:
+            cells = [_at(day, time) for day, time in zip(cells, table.cells(clock), strict=True)]
+            columns.append(clock)
+        days, notes = read_dates(cells, table.place, day_first, lenient=True)
+    by_day = not np.any(days % 1 > 0)
+    return Record("dates", days, None, columns, notes, "days", is_dated=is_dated, rows=table.rows, by_day=by_day)
 
 
 def _at(day: Cell, time: Cell) -> Cell:

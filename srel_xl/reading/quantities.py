@@ -3,11 +3,13 @@
 import datetime
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from srel_xl.core.arrays import floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.days import DAY, date_serial
+from srel_xl.core.decisions.decision import USUAL_CHANCE, Conditions
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.values.dates import date_in, look_like_dates
@@ -28,6 +30,7 @@ _DAYS_IN = {
     for name in names.split()
 }
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
+_DECIMAL_COMMA = re.compile(r"(?<![\d.,])(0|\d+(?!,\d{3}(?!\d))),(?=\d)")
 _SPAN = re.compile(rf"{_NUMBER}? ?([a-z][a-z ]*)")
 _RATE = re.compile(rf"{_NUMBER} ?(?:(?:failure|bug|defect|fault)s? ?)?(?:/|per |an? |in |every ) ?(.+)")
 
@@ -35,11 +38,11 @@ _RATE = re.compile(rf"{_NUMBER} ?(?:(?:failure|bug|defect|fault)s? ?)?(?:/|per |
 class Asked(NamedTuple):
     """In the data's own unit of time."""
 
+    conditions: Conditions
     horizon: float | None = None
-    target: float | None = None
-    ship: float | None = None
-    goal: int = 0
+    goal: int | None = None
     by: str | None = None
+    confirm: Sequence[str] = ()
 
 
 class Wishes(NamedTuple):
@@ -48,18 +51,24 @@ class Wishes(NamedTuple):
     horizon: Given = None
     target: float | str | None = None
     ship: Given = None
-    goal: int = 0
+    goal: int | None = None
     by: str | None = None
+    chance: float | None = None
+    max_open: int | None = None
+    confirm: Sequence[str] = ()
+    is_gate: bool = False
 
     def on_the_scale_of(self, data: FailureData, prefix: str = "", day_first: bool | None = None) -> Asked:
         """`prefix` goes before the names in a message."""
-        return Asked(
-            read_span(f"{prefix}horizon", self.horizon, data, day_first),
+        conditions = Conditions(
             read_rate(f"{prefix}target", self.target, data),
             read_time(f"{prefix}ship", self.ship, data, day_first),
-            self.goal,
-            self.by,
+            USUAL_CHANCE if self.chance is None else self.chance,
+            self.max_open,
+            self.is_gate,
         )
+        horizon = read_span(f"{prefix}horizon", self.horizon, data, day_first)
+        return Asked(conditions, horizon, self.goal, self.by, self.confirm)
 
 
 def read_span(name: str, given: Given, data: FailureData, day_first: bool | None = None) -> float | None:
@@ -87,11 +96,17 @@ def read_time(name: str, given: Given, data: FailureData, day_first: bool | None
 def read_rate(name: str, given: float | str | None, data: FailureData) -> float | None:
     if given is None:
         return None
+    given = _with_decimal_point(given) if isinstance(given, str) else given
     if not isinstance(given, str) or as_number(given) is not None:
         return _positive(name, float(given))
     if not (found := _RATE.fullmatch(given.strip().lower()[:100])):
         raise DataError(f"{name} is {_shown(given)}: give a number above 0, or a rate such as 2/week")
     return _positive(name, float(found[1]) / _positive(name, _length(name, found[2], data)))
+
+
+def _with_decimal_point(text: str) -> str:
+    """The comma in 0,5 is a decimal mark. That in 1,500 may not be, and so stays to be refused."""
+    return _DECIMAL_COMMA.sub(r"\1.", text)
 
 
 def _shown(given: Given) -> str:
@@ -122,6 +137,7 @@ def _as_date(name: str, given: Given, data: FailureData, day_first: bool | None)
 def _length(name: str, given: Given, data: FailureData) -> float:
     own = (data.unit or "").lower().removeprefix("cpu ")
     own_days = _DAYS_IN.get(own) or _DAYS_IN.get(own.removesuffix("s"))
+    given = _with_decimal_point(given) if isinstance(given, str) else given
     if isinstance(given, datetime.timedelta):
         number, unit = given / DAY, "day"
     elif not isinstance(given, str) or as_number(given) is not None:

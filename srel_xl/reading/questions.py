@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from srel_xl.core.errors import DataError
-from srel_xl.reading.cells import either, listed, quoted
+from srel_xl.reading.cells import as_number, either, listed, quoted
 
 Moment: TypeAlias = str | float | datetime.date
 WORDS = {
@@ -15,7 +15,10 @@ WORDS = {
     "dates": ("day-first", "month-first"),
     "decimal": ("point", "comma"),
     "last_row": ("data", "total"),
+    "effort_kind": ("each", "total"),
 }
+# VBA keeps these words for itself, so they cannot name an argument.
+_IN_CELLS = {"end": "test_end", "open": "open_statuses", "closed": "closed_statuses"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,14 @@ class Choices:
     all_rows: bool = False
     types: Sequence[str] = ()
     """The types or labels that count, in place of true bugs."""
+    open: Sequence[str] = ()
+    closed: Sequence[str] = ()
+    """The statuses that mean so, whatever the file or their words say."""
+    resolved: str | None = None
+    """The column with the dates of the fixes."""
+    effort: str | None = None
+    """The column whose effort is to measure time."""
+    effort_kind: str | None = None
     end_is_last: bool = False
     """Whether an end before the last failure is a mistake, and not a wish to leave the later ones out."""
 
@@ -43,6 +54,8 @@ class Choices:
         for name, given in {"dates": dates, "decimal": decimal, **others}.items():
             if given is not None and name in WORDS and given not in WORDS[name]:
                 raise DataError(f"{name} is {quoted(str(given))}: give {listed(WORDS[name])}")
+        if others.get("effort_kind") and not others.get("effort"):
+            raise DataError("the kind of effort is given, and no column of effort: name that too")
         for condition in where:
             if "=" not in condition:
                 raise DataError(
@@ -66,7 +79,17 @@ class Door(enum.Enum):
     def option(self, name: str) -> str:
         if self is Door.COMMAND:
             return "--" + name.replace("_", "-")
-        return "test_end" if self is Door.CELL and name == "end" else name
+        return _IN_CELLS.get(name, name) if self is Door.CELL else name
+
+    def setting(self, name: str, *values: str) -> str:
+        """How to give an option these values, such as `pass --end 2024-03-31`."""
+        option = self.option(name)
+        if self is Door.COMMAND:
+            return "pass " + " ".join(f"{option} {_spelled(value, self)}" for value in values)
+        if self is Door.CELL:
+            return f"set {option} to {_spelled('; '.join(values), self)}"
+        spelled = [value if as_number(value) is not None else _spelled(value, self) for value in values]
+        return f"pass {option}={spelled[0]}" if len(values) == 1 else f"pass {option}=[{', '.join(spelled)}]"
 
 
 class Pass(NamedTuple):
@@ -91,7 +114,7 @@ class Pass(NamedTuple):
 def _spelled(value: str | float, door: Door) -> str:
     if not isinstance(value, str):
         return f"{value:.10g}"
-    is_plain = value.replace("-", "").isalnum() and value.islower()
+    is_plain = value.replace("-", "").replace(".", "").isalnum() and value == value.lower()
     return value if door is Door.COMMAND and is_plain else f'"{" ".join(value.split())}"'
 
 

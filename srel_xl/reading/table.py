@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, Mask, floats
 from srel_xl.core.data import nearly_whole
-from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, quoted
+from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, quoted, some_of
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.values import numbers
@@ -41,6 +41,10 @@ class Sheet:
 
     def place(self, row: int) -> str:
         return f"{self.line_word} {self.lines[row]}"
+
+    def named(self, lines: Sequence[int]) -> str:
+        """Such as "rows 4, 9 and 12"."""
+        return f"{self.line_word}{'s' if len(lines) > 1 else ''} {some_of([str(line) for line in lines])}"
 
     @functools.cached_property
     def _decimal_marks(self) -> set[str]:
@@ -91,14 +95,18 @@ class Table:
     """The blank rows under the header, which may be periods without a count."""
     _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
-    def with_rows(self, rows: Iterable[int], note: str = "") -> "Table":
-        return replace(self, rows=list(rows), notes=[*self.notes, note] if note else self.notes)
+    def with_rows(self, rows: Iterable[int], *notes: str) -> "Table":
+        return replace(self, rows=list(rows), notes=[*self.notes, *notes])
 
     def where(self, kept: Iterable[object]) -> "Table":
         return self.with_rows(row for row, keep in zip(self.rows, kept, strict=True) if keep)
 
     def place(self, index: int | np.integer) -> str:
         return self.sheet.place(self.rows[int(index)])
+
+    def lines(self, chosen: Mask) -> list[int]:
+        """The numbers of some of its rows, as the user sees them."""
+        return [self.sheet.lines[self.rows[index]] for index in np.flatnonzero(chosen).tolist()]
 
     @functools.cached_property
     def filled_columns(self) -> list[int]:

@@ -3,13 +3,16 @@
 import datetime
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, Mask, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.days import date_serial, moment_of
+from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DomainError
+from srel_xl.core.notes import Kind, Note, Weight
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.questions import Choices, Door, Moment, Question
@@ -31,12 +34,20 @@ def require_no_dates(name: str, values: Floats, length: float) -> None:
         )
 
 
-def in_window(record: Record, choices: Choices, door: Door) -> tuple[FailureData, float, list[str]]:
-    """Also the start, on the record's scale, and notes."""
+class Window(NamedTuple):
+    data: FailureData
+    start: float
+    """When testing began, on the record's own scale."""
+    kept: Mask
+    """Which of the record's failures or periods lie within the test."""
+    notes: list[Note]
+
+
+def in_window(record: Record, choices: Choices, door: Door) -> Window:
+    """The part of a record that lies between the start and the end of testing, with time counted from that start."""
     times, counts = record.times, record.counts
-    is_daily = record.kind == "dates" and bool(np.all(times == np.floor(times)))
-    start = _start(record, choices, door, is_daily)
-    end = _end(record, choices, door, start, is_daily)
+    start = _start(record, choices, door)
+    end = _end(record, choices, door, start)
     if choices.end_is_last:
         kept = np.ones(len(times), dtype=bool)
     elif record.kind == "dates":
@@ -47,31 +58,42 @@ def in_window(record: Record, choices: Choices, door: Door) -> tuple[FailureData
         _require_period_ends(record, door, start, end if choices.end is not None else None)
     if len(times) and not kept.any():
         raise Question(f"no row lies between {door.option('start')} and {door.option('end')}", "widen them")
-    outside = int(np.sum(~kept if counts is None else counts[~kept]))
-    notes = [f"Left out {outside:,} failures outside {door.option('start')} and {door.option('end')}."] * bool(outside)
     length = None if end is None else end - start
     if counts is not None:
         data = FailureData.from_counts(counts[kept], times[kept] - start, length)
-    elif is_daily:
+    elif record.by_day:
         data = FailureData.from_days(times[kept] - start, length)
     else:
         data = FailureData.from_times(np.sort(times[kept] - start), length)
+
+    notes = []
     if record.is_dated:
-        by_day = ", and failures are counted by the day" * is_daily
-        notes.insert(0, f"Time is in days from {moment_of(start):%Y-%m-%d %H:%M}{by_day}.")
+        by_day = ", and failures are counted by the day" if record.by_day else ""
+        notes.append(Note(f"Time is in days from {moment_of(start):%Y-%m-%d %H:%M}{by_day}.", Kind.CALENDAR))
     elif start and choices.start is not None:
-        notes.append(f"Time counts from {start:g}.")
-    return replace(data, unit=record.unit, origin=start if record.is_dated else None), start, notes
+        notes.append(Note(f"Time counts from {start:.10g}.", Kind.CALENDAR))
+    if outside := int(np.sum(~kept if counts is None else counts[~kept])):
+        failures = "1 failure" if outside == 1 else f"{outside:,} failures"
+        notes.append(Note(f"Left out {failures} outside {door.option('start')} and {door.option('end')}.", Kind.WINDOW))
+    return Window(replace(data, unit=record.unit, origin=start if record.is_dated else None), start, kept, notes)
 
 
-def _start(record: Record, choices: Choices, door: Door, is_daily: bool) -> float:
-    if choices.start is not None:
-        start = _on_its_scale(choices.start, record, choices, door.option("start"))
-        return math.floor(start) if is_daily else start
-    return float(np.floor(record.times.min()) if record.kind == "dates" else record.start or 0)
+def end_note(data: FailureData, is_given: bool, door: Door) -> Note:
+    day, option = f"{scale_of(data).day_until(data.end):%Y-%m-%d}", door.option("end")
+    if is_given:
+        return Note(f"The test is taken to end on {day}, as {option} says.", Kind.WINDOW, Weight.WARNING)
+    cure = f"If the export holds every bug up to a later day, give that day as {option}."
+    return Note(f"The test is taken to end on {day}, the last created date.", Kind.WINDOW, Weight.WARNING, cure=cure)
 
 
-def _end(record: Record, choices: Choices, door: Door, start: float, is_daily: bool) -> float | None:
+def _start(record: Record, choices: Choices, door: Door) -> float:
+    if choices.start is None:
+        return float(record.start or 0)
+    start = _on_its_scale(choices.start, record, choices, door.option("start"))
+    return math.floor(start) if record.by_day else start
+
+
+def _end(record: Record, choices: Choices, door: Door, start: float) -> float | None:
     if choices.end is None:
         return record.end
     last = float(record.times.max(initial=0))
@@ -89,9 +111,9 @@ def _end(record: Record, choices: Choices, door: Door, start: float, is_daily: b
     end = _on_its_scale(choices.end, record, choices, door.option("end"))
     if record.is_dated or record.kind == "dates":
         end += end.is_integer()  # a date without a time of day means all of that day
-        if choices.end_is_last and end < last + is_daily:
+        if choices.end_is_last and end < last + record.by_day:
             raise DomainError("test_end is before the last failure: give a later date, or leave it out")
-    return math.ceil(end) if is_daily else end
+    return math.ceil(end) if record.by_day else end
 
 
 def _on_its_scale(given: Moment, record: Record, choices: Choices, option: str) -> float:

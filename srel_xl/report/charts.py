@@ -23,12 +23,17 @@ _BAND = "#C5E3F6"
 _POINTS = 200
 
 
+def _has_backlog_over_time(analysis: Analysis) -> bool:
+    return analysis.data.tickets is not None and analysis.data.tickets.has_dates
+
+
 class Charts:
     """Each method draws on the axes that it is given."""
 
     def __init__(self, analysis: Analysis, fitter: Fitter) -> None:
         self._analysis, self._data, self._fitter = analysis, analysis.data, fitter
-        table = by_period(analysis.data, analysis.predictive, analysis.horizon)
+        ship = analysis.shipping.time if analysis.shipping else None
+        table = by_period(analysis.data, analysis.predictive, analysis.horizon, ship)
         self._periods = dict(zip(table.header, np.array(table.rows, dtype=float).T, strict=True))
         self._is_past = ~np.isnan(self._periods["failures"])
         origin = analysis.data.origin
@@ -45,7 +50,7 @@ class Charts:
         charts = {
             f"Failures a {'week' if is_weekly(self._data) else 'period'}": self.bars,
             "Failures so far": self.running_total,
-            "Open bugs": self.backlog if self._data.tickets else None,
+            "Open bugs": self.backlog if _has_backlog_over_time(self._analysis) else None,
             "The trend, step by step": self.trend,
             "The models": self.models,
             "Which model foretold the end?": self.backtest if self._data.failures else None,
@@ -56,6 +61,9 @@ class Charts:
         axes.set(ylabel=label, xlim=(self._zero, right or self._edges[-1]))
         axes.set_ylim(bottom=0)
         axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
+        shipping = self._analysis.shipping
+        if shipping and 0 <= shipping.time <= axes.get_xlim()[1] - self._zero:
+            axes.axvline(self._zero + shipping.time, color=INK, linestyle=":", label="Ship date")
         if self._data.origin is None:
             axes.set_xlabel(f"Time ({self._analysis.scale.unit})")
             axes.xaxis.set_major_locator(ticker.MaxNLocator(5))
@@ -64,9 +72,6 @@ class Charts:
         axes.xaxis.set_major_locator(locator)
         span = self._edges[-1] - self._zero
         axes.xaxis.set_major_formatter(dates.DateFormatter("%Y" if span > 1460 else "%b %Y" if span > 150 else "%d %b"))  # type: ignore[no-untyped-call]
-        shipping = self._analysis.shipping
-        if shipping and self._zero + shipping.time <= axes.get_xlim()[1]:
-            axes.axvline(self._zero + shipping.time, color=INK, linestyle=":", label="Ship date")
 
     def bars(self, axes: Any) -> None:
         count, ahead = int(self._is_past.sum()), ~self._is_past
@@ -78,15 +83,10 @@ class Charts:
             heights, np.column_stack([starts + gaps, ends - gaps]).ravel(), fill=True, color=_BLUE, label="Found"
         )
         lower, expected, upper = (self._periods[name][ahead] for name in ("lower", "expected", "upper"))
-        axes.stairs(upper, self._edges[count:], baseline=lower, fill=True, color=_BAND, label="90% interval")
+        axes.stairs(upper, self._edges[count:], baseline=lower, fill=True, color=_BAND, label="Likely range")
         axes.stairs(expected, self._edges[count:], baseline=None, color=_RED, linewidth=2, label="Expected")
-        if self._data.origin is not None:
-            axes.axhline(
-                self._analysis.target * (self._edges[-1] - self._edges[-2]),
-                color=_GREEN,
-                linestyle="--",
-                label="Objective",
-            )
+        allowed = self._analysis.target * (self._edges[-1] - self._edges[-2])
+        axes.axhline(allowed, color=_GREEN, linestyle="--", label="Objective")
         self._over_time(axes, "Failures")
 
     def running_total(self, axes: Any) -> None:
@@ -101,12 +101,12 @@ class Charts:
             linewidth=2,
             label="Found",
         )
-        axes.fill_between(self._edges[count:], lower, upper, color=_BAND, linewidth=0, label="90% interval")
+        axes.fill_between(self._edges[count:], lower, upper, color=_BAND, linewidth=0, label="Likely range")
         axes.plot(self._edges[count:], expected, color=_RED, linewidth=2, label="Expected")
         self._over_time(axes, "Failures")
 
     def backlog(self, axes: Any) -> None:
-        count, backlog = int(self._is_past.sum()), self._analysis.backlog
+        count, backlog = int(np.sum(~np.isnan(self._periods["open"]))), self._analysis.backlog
         axes.stairs(
             self._periods["open"][:count], self._edges[: count + 1], fill=True, color=SERIES_COLOURS[4], label="Open"
         )
@@ -122,7 +122,7 @@ class Charts:
                 solid_capstyle="butt",
                 clip_on=False,
                 zorder=3,
-                label="90% interval",
+                label="Likely range",
             )
             axes.plot(even, backlog.goal, "o", color=_RED, clip_on=False, zorder=4, label="Goal reached")
         self._over_time(axes, "Bugs", right)
@@ -161,7 +161,7 @@ class Charts:
 
 
 def overview(analysis: Analysis, fitter: Fitter) -> Figure:
-    charts = list(Charts(analysis, fitter).by_title.items())[: 3 if analysis.data.tickets else 2]
+    charts = list(Charts(analysis, fitter).by_title.items())[: 3 if _has_backlog_over_time(analysis) else 2]
     figure = Figure(figsize=(8, 3 * len(charts)), layout="constrained")
     for axes, (title, draw) in zip(figure.subplots(len(charts)), charts, strict=True):
         draw(axes)

@@ -20,11 +20,12 @@ def _row(cells: Iterable[object]) -> str:
 
 
 def as_markdown(study: Study) -> str:
-    data = study.analysis.data
-    parts = [f"## Reliability of {_text(study.source)}", *map(_text, data.left_out)]
-    parts += [f"**{_text(study.gate_sentence)}**"] * (study.gate is not None)
-    parts += [f"{_text(study.headline)}.", "\n".join(f"- **{q}** {_text(a)}" for q, a, _ in study.findings)]
+    parts = [f"**{_text(study.analysis.decision.reason)}**", *map(_text, study.further_doubts)]
+    if study.is_gate:
+        parts.append(study.gate_sentence)
+    parts += [f"## Reliability of {_text(study.source)}", f"{_text(study.headline)}."]
+    parts.append("\n".join(f"- **{question}** {_text(answer)}" for question, answer, _ in study.findings))
     if study.groups:
         table = study.group_table
         parts.append("\n".join([_row(table.header), "|---" * len(table.header) + "|", *map(_row, table.rows)]))
-    return "\n\n".join([*parts, *(f"> {_text(note)}" for note in data.warnings)])
+    return "\n\n".join([*parts, *(f"> {_text(note)}" for note in study.weighty_notes)])

@@ -1,21 +1,31 @@
 """All that `srel analyze` reports: the analysis, its groups, and the gate."""
 
+import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from srel_xl.core.arrays import Table
-from srel_xl.core.decisions.analysis import TOO_FEW, Analysis, analyse
+from srel_xl.core.data import FailureData
+from srel_xl.core.decisions.analysis import Analysis, analyse
 from srel_xl.core.decisions.backlog_words import backlog_findings
+from srel_xl.core.decisions.decision import Status, with_confirmed
+from srel_xl.core.decisions.decision_words import AS_THEY_STAND
 from srel_xl.core.decisions.groups import group_table
-from srel_xl.core.decisions.phrases import counted, day_text, figure, percent, whole
+from srel_xl.core.decisions.phrases import counted, day_text, figure, whole
 from srel_xl.core.decisions.verdict import Finding, findings
 from srel_xl.core.evidence.comparison import Fitter
+from srel_xl.core.evidence.growth_shown import TOO_FEW
+from srel_xl.core.notes import Basis, Kind, Meaning, Note, Weight
+from srel_xl.reading.cells import LONGEST_QUOTE
 from srel_xl.reading.grouping import groups_of
 from srel_xl.reading.quantities import Asked
+from srel_xl.reading.questions import Door
 from srel_xl.reading.reader import Imported
 from srel_xl.report.covariates import CovariateStudy
 from srel_xl.report.summary import as_data
+
+_MOST_VALUES_IN_A_LINE = 5
 
 
 @dataclass(frozen=True)
@@ -24,8 +34,7 @@ class Study:
     source: str = ""
     by: str | None = None
     groups: Mapping[str, Analysis] = field(default_factory=dict)
-    gate: float | None = None
-    """The chance of keeping the objective that the gate asks for."""
+    is_gate: bool = False
     covariates: CovariateStudy | None = None
 
     @property
@@ -45,9 +54,45 @@ class Study:
         return [*findings(self.analysis), *backlog_findings(self.analysis.backlog, self.analysis.scale), *further]
 
     @property
-    def other_notes(self) -> list[str]:
-        data = self.analysis.data
-        return [note for note in data.notes if note not in (*data.left_out, *data.warnings)]
+    def further_doubts(self) -> list[str]:
+        """What stands right under the decision. If there is none to test the doubts against, that is all of them."""
+        decision = self.analysis.decision
+        if decision.doubts:
+            return [*decision.doubts[1:], AS_THEY_STAND]
+        if decision.status is Status.CANNOT_TELL:
+            return [note for note in self.analysis.data.notes if note.weight is Weight.DOUBT]
+        return list(decision.cautions)
+
+    @property
+    def notes(self) -> list[Note]:
+        """How the file was read, bar what the decision has said."""
+        said = {*self.analysis.decision.doubts, *self.further_doubts}
+        return [note for note in self.analysis.data.notes if note not in said]
+
+    @property
+    def weighty_notes(self) -> list[str]:
+        """For a short report: what bears on the answers, and what the tracker's words were taken for."""
+        return [*(note for note in self.notes if note.weight is not Weight.DETAIL), *filter(None, [self.mapping])]
+
+    @property
+    def mapping(self) -> str:
+        """Such as "Status: closed (Done 271), open (New 40, Parked? 2).", where the question mark is for a guess."""
+
+        def value(meaning: Meaning) -> str:
+            mark = "?" if meaning.basis is Basis.GUESS else ""
+            return f"{' '.join(meaning.value.split())[:LONGEST_QUOTE] or '(blank)'}{mark} {meaning.rows:,}"
+
+        columns: dict[str, dict[str, list[str]]] = {}
+        for meaning in self.analysis.data.meanings:
+            columns.setdefault(meaning.column, {}).setdefault(meaning.taken_for, []).append(value(meaning))
+        for values in itertools.chain.from_iterable(map(dict.values, columns.values())):
+            if len(values) > _MOST_VALUES_IN_A_LINE + 1:
+                values[_MOST_VALUES_IN_A_LINE:] = [f"{len(values) - _MOST_VALUES_IN_A_LINE:,} more"]
+        sentences = []
+        for column, fates in columns.items():
+            parts = (f"{fate} ({', '.join(values)})" for fate, values in fates.items())
+            sentences.append(f"{column}: {', '.join(parts)}.")
+        return " ".join(sentences)
 
     @property
     def group_table(self) -> Table:
@@ -58,7 +103,7 @@ class Study:
             self.by or "",
             "Failures",
             "Trend",
-            f"Next {self.analysis.scale.span(self.analysis.horizon).removeprefix('1 ')}",
+            f"Next {self.analysis.scale.length(self.analysis.horizon)}",
             "Open",
         )
         rows = []
@@ -70,46 +115,45 @@ class Study:
         return Table(header[:columns], tuple(rows))
 
     @property
-    def chance(self) -> float:
-        return self.analysis.shipping.chance if self.analysis.shipping else self.analysis.chance_now
-
-    @property
     def passes(self) -> bool:
-        return self.gate is None or self.chance >= self.gate
+        return not self.is_gate or self.analysis.decision.status is Status.READY
 
     @property
     def gate_sentence(self) -> str:
-        if self.gate is None:
-            return ""
-        analysis = self.analysis
-        day = analysis.shipping and analysis.scale.day_from(max(analysis.shipping.time, analysis.data.end))
-        when = day_text(day) if day else "the time to ship" if analysis.shipping else "now"
-        # A near miss must not read as 80% against 80%.
-        chance = f"{self.chance:.1%}" if abs(self.chance - self.gate) < 0.01 else percent(self.chance)
-        return (
-            f"The gate {'passes' if self.passes else 'fails'}: the chance of keeping to "
-            f"{analysis.scale.rate(analysis.target)} from {when} is {chance}, and it needs {100 * self.gate:g}%."
-        )
+        return f"The gate {'passes' if self.passes else 'fails'}." if self.is_gate else ""
 
     def as_data(self) -> dict[str, Any]:
         groups = [
             {"name": name, "small": group.trend == TOO_FEW, **as_data(group)} for name, group in self.groups.items()
         ]
-        gate = {"needs": self.gate, "chance": self.chance, "passes": self.passes}
-        covariates = self.covariates and self.covariates.as_data()
+        decision = self.analysis.decision
+        gate = {"needs": decision.needs, "chance": decision.chance, "passes": self.passes}
         return as_data(self.analysis) | {
             "groups": groups,
-            "gate": None if self.gate is None else gate,
-            "covariates": covariates,
+            "gate": gate if self.is_gate else None,
+            "covariates": self.covariates and self.covariates.as_data(),
         }
 
 
-def study_of(imported: Imported, asked: Asked, source: str, gate: float | None, fitter: Fitter) -> Study:
-    horizon, target, ship, goal, by = asked
-    analysis = analyse(imported.data, horizon, target, fitter, ship, goal)
-    if by is None:
-        return Study(analysis, source, gate=gate)
+def analysis_of(data: FailureData, asked: Asked, fitter: Fitter, door: Door) -> Analysis:
+    data = with_confirmed(data, asked.confirm)
+    if asked.goal is not None and data.tickets is None:
+        finding = f"The option {door.option('goal')} has no effect, as the data do not say which bugs are open."
+        cure = "Give an export with created and resolved dates."
+        data = replace(data, notes=(*data.notes, Note(finding, Kind.UNUSED_OPTION, Weight.WARNING, cure=cure)))
+    return analyse(
+        data, asked.horizon, fitter=fitter, goal=asked.goal or 0, conditions=asked.conditions, option=door.option
+    )
+
+
+def study_of(imported: Imported, asked: Asked, source: str, fitter: Fitter) -> Study:
+    door, is_gate = imported.source.door, asked.conditions.is_gate
+    analysis = analysis_of(imported.data, asked, fitter, door)
+    if asked.by is None:
+        return Study(analysis, source, is_gate=is_gate)
+    for_a_group = asked._replace(horizon=analysis.horizon, goal=None)
     groups = {
-        name: analyse(data, analysis.horizon, None, fitter, ship) for name, data in groups_of(imported, by).items()
+        name: analysis_of(data, for_a_group, fitter, door) for name, data in groups_of(imported, asked.by).items()
     }
-    return Study(analysis, source, imported.table.headings[imported.table.column_named(by, "by")] or by, groups, gate)
+    heading = imported.table.headings[imported.table.column_named(asked.by, "by")]
+    return Study(analysis, source, heading or asked.by, groups, is_gate)

@@ -5,13 +5,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from srel_xl.core.days import moment_of
 from srel_xl.core.decisions.analysis import FORECAST_LEVEL, SURE, Analysis
 from srel_xl.core.decisions.backlog import LEVEL
 from srel_xl.core.decisions.backlog_words import backlog_findings
-from srel_xl.core.decisions.by_period import by_period
+from srel_xl.core.decisions.by_period import HEADER, by_period
 from srel_xl.core.decisions.verdict import shipping_finding, verdict
 from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.growth.fit_result import Fit
@@ -26,13 +24,16 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
         for model, reason in analysis.reasons.items()
     )
     return {
+        "decision": analysis.decision.as_data(),
         "data": {
             "kind": "counts" if data.grouped else "times",
             "failures": data.failures,
             "end": data.end,
             "unit": data.unit,
             "read_as": data.read_as or ("counts" if data.grouped else "times"),
-            "notes": list(data.notes),
+            "notes": list(map(str, data.notes)),
+            "typed_notes": [note.as_data() for note in data.notes],
+            "mapping": [meaning._asdict() | {"basis": meaning.basis.value} for meaning in data.meanings],
             "start_date": iso(scale.day_until(1e-3)),
             "end_date": iso(scale.day_until(data.end)),
         },
@@ -111,28 +112,26 @@ def _backlog(analysis: Analysis) -> dict[str, object] | None:
     backlog, scale = analysis.backlog, analysis.scale
     if backlog is None:
         return None
-    tickets, (likely, safe) = backlog.tickets, backlog.needed or (math.inf, math.inf)
-    figures = {
-        "median_age": float(np.median(tickets.ages)) if backlog.open else math.inf,
-        "oldest_age": float(tickets.ages.max()) if backlog.open else math.inf,
-        "median_fix": tickets.days_to_fix(0.5),
-        "mean_fix": tickets.mean_days_to_fix,
-        "fix_rate": 7 * backlog.fix_rate,
-        "needed_rate": 7 * likely,
-        "safe_rate": 7 * safe,
-    }
+    tickets = backlog.tickets
     days = (iso(scale.day_until(tickets.now + wait)) for wait in (0, *backlog.wait))
-    weeks = by_period(analysis.data, analysis.predictive, 0).rows[:-1]
+    weeks = [
+        row for row in by_period(analysis.data, analysis.predictive, 0).rows if row[HEADER.index("open")] is not None
+    ]
     return {
         "open": backlog.open,
         "closed": len(tickets.opened) - backlog.open,
         "goal": backlog.goal,
         **dict(zip(("as_of", "date", "lower_date", "upper_date"), days, strict=True)),
         "level": LEVEL,
-        **{name: value if math.isfinite(value) else None for name, value in figures.items()},
+        **{name: None if value == math.inf else value for name, value in backlog.figures.items()},
         "weeks": [
-            {"week_end": iso(moment_of(float(end or 0)).date()), "opened": opened, "closed": closed, "open": still_open}
-            for end, opened, _, closed, still_open, *_ in weeks
+            {
+                "week_end": iso(moment_of(float(end or 0)).date()),
+                "opened": opened or 0.0,
+                "closed": closed,
+                "open": left,
+            }
+            for end, opened, _, closed, left, *_ in weeks
         ],
         "answers": [
             {"question": question, "answer": answer} for question, answer, _ in backlog_findings(backlog, scale)

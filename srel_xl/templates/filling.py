@@ -1,12 +1,18 @@
 """A template filled with a user's own data and options."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from srel_xl.core.days import moment_of
+from srel_xl.core.decisions.decision import Conditions, Ground, default_target, judge, with_confirmed
+from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT
+from srel_xl.core.notes import CONFIRMABLE, Weight
 from srel_xl.reading.cells import as_number
+from srel_xl.reading.doubts.timing import doubts_of_a_record
 from srel_xl.reading.quantities import Wishes
-from srel_xl.reading.questions import Choices
+from srel_xl.reading.questions import Choices, Door
 from srel_xl.reading.reader import Imported
 from srel_xl.reading.trackers.export_rows import export_rows
 from srel_xl.reading.values.dates import date_in
@@ -18,10 +24,15 @@ from srel_xl.templates.kit.page import Book
 def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishes) -> Book:
     data, table = imported.data, imported.table
     asked = wishes.on_the_scale_of(data, day_first=choices.day_first)
-    ship = None if asked.ship is None else asked.ship + (data.origin or 0)
+    conditions = asked.conditions
+    if conditions.is_gate and conditions.target is None:  # so that the workbook decides as the gate did
+        conditions = replace(conditions, target=default_target(Outlook(data)))
+    ship = None if conditions.ship is None else conditions.ship + (data.origin or 0)
     if imported.export is None or data.origin is None:
-        unit = data.unit or UNNAMED_UNIT
-        return analysis.build(analysis.Contents(data, unit, source, data.notes, asked.horizon, asked.target, ship))
+        contents = analysis.Contents(
+            data, data.unit or UNNAMED_UNIT, source, data.notes, asked.horizon, conditions.target, ship, wishes.chance
+        )
+        return analysis.build(_with_the_file_s_doubts(contents, conditions, wishes.confirm))
 
     def heading(name: str) -> str:
         return table.headings[table.column_named(name.removesuffix("!"), "where")]
@@ -33,22 +44,48 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         serial = date_in(str(given), choices.day_first)
         return as_number(str(given)) or (str(given) if serial is None else f"{moment_of(serial):%Y-%m-%d}")
 
-    conditions = [f"{heading(name)}{'!' * name.endswith('!')}={value}" for name, value in choices.where]
+    wheres = [f"{heading(name)}{'!' * name.endswith('!')}={value}" for name, value in choices.where]
     end = data.origin + data.end
     settings: dict[str, Value] = {
-        "Objective": as_typed(wishes.target),
+        "Objective": as_typed(wishes.target) or conditions.target,
         "Ship_date": ship,
         "As_of": None if choices.end is None else end - (end == math.floor(end)),
         "Start_date": None if choices.start is None else data.origin,
-        "Goal": asked.goal,
+        "Goal": asked.goal or 0,
+        "Max_open": wishes.max_open,
+        "Chance": wishes.chance,
+        "Confirm": "; ".join(wishes.confirm) or None,
+        "Open_statuses": "; ".join(choices.open) or None,
+        "Closed_statuses": "; ".join(choices.closed) or None,
         "Types": "all" if choices.all_rows else "bugs",
-        "Only": "; ".join(conditions) or None,
+        "Only": "; ".join(wheres) or None,
         "Group_by": asked.by and heading(asked.by),
         "Horizon": as_typed(wishes.horizon),
     }
-    further = [name.removesuffix("!") for name, _ in choices.where] + [asked.by or ""] * bool(asked.by)
-    return tracker.build(
-        tracker.Contents(
-            export_rows(imported.table, imported.record, imported.export, further), data.end, source, settings
-        )
+    further = [name.removesuffix("!") for name, _ in choices.where] + ([asked.by] if asked.by else [])
+    return tracker.build(tracker.Contents(export_rows(imported.export, further), data.end, source, settings))
+
+
+def _with_the_file_s_doubts(
+    contents: analysis.Contents, conditions: Conditions, confirm: Sequence[str]
+) -> analysis.Contents:
+    """The workbook holds only the times or counts, and must still decide as the whole file does.
+
+    So a doubt that the file's other rows have settled is confirmed, and one that only they can raise is written down.
+    """
+    data = with_confirmed(contents.data, confirm)
+    in_the_file = [note for note in data.notes if note.weight is Weight.DOUBT]
+    in_cells = {doubt.note.kind for doubt in doubts_of_a_record(data, Door.CELL)}
+    unseen = [note.finding for note in in_the_file if note.kind not in in_cells]
+    if conditions.max_open is not None:
+        unseen.append("The data do not say which bugs are open, and a limit was set on those.")
+    ground = judge(Outlook(data), conditions).ground
+    settled = in_cells.difference(note.kind for note in in_the_file).intersection(CONFIRMABLE)
+    if ground is Ground.DOUBT:
+        settled.intersection_update(confirm)
+    return replace(
+        contents,
+        confirm="; ".join(sorted(settled)) or None,
+        doubt=" ".join(unseen),
+        is_doubt_harmless=bool(unseen) and ground is Ground.MET,
     )

@@ -94,7 +94,8 @@ def test_a_longer_export_pasted_in_moves_the_charts(tmp_path):
         before, after = (chart_points(book, title)[series] for book in (template, package))
         assert max(after)[0] > max(before)[0] + 50
         assert (max(y for _, y in after) if series == "Found" else after[-1][1]) == last
-    assert sum(y for _, y in chart_points(package, "forecast band")["Found"]) == 2 * len(bugs)  # two corners a bar
+    corners = {(x, y) for x, y in chart_points(package, "forecast band")["Found"] if x != 46_188}  # not the ship date
+    assert sum(y for _, y in corners) == 2 * len(bugs)  # two to a bar
 
     (path := tmp_path / "book.xlsx").write_bytes(template)
     assert srel("recalc", path, "--in-place", "--set", f"Export=@{longer}").exit_code == 0
@@ -105,7 +106,7 @@ def test_the_gate():
     def gate(*options):
         return srel("analyze", SAMPLE, "--gate", "--target", "5/week", *options)
 
-    assert [gate(*options).exit_code for options in ((), ("--chance", "20%"), ("--ship", "2026-12-01"))] == [3, 0, 0]
+    assert [gate(*options).exit_code for options in ((), ("--chance", "20%"), ("--ship", "2026-08-31"))] == [3, 0, 0]
     assert "The gate fails" in gate("--markdown").stdout
     assert json.loads(gate("--json").stdout)["gate"]["passes"] is False
     assert gate("--chance", "80").exit_code == 2

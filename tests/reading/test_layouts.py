@@ -78,7 +78,7 @@ def test_filters_say_what_they_left_out(read):
     bugs = read(JIRA, where=[("issue type", "bug")], start="2024-03-10", end="2024-03-19")
     assert (list(bugs.data.times), bugs.data.end) == ([2.25, 4.75], 10)
     assert bugs.notes[0] == "Left out 1 of the 3 rows, which --where does not match."
-    assert "Left out 1 failures outside --start and --end." in read("FT\n3\n33\n40\n", end="35").notes
+    assert "Left out 1 failure outside --start and --end." in read("FT\n3\n33\n40\n", end="35").notes
 
 
 def test_a_row_left_out_keeps_its_test_time(read):

@@ -53,16 +53,16 @@ def test_the_created_column_is_read_and_not_the_updated_one():
     )
 
 
-def test_every_output_first_says_what_was_left_out(tmp_path):
+def test_every_output_says_what_was_left_out(tmp_path):
     source, book, page = FILES / "tracker_mixed_types.csv", tmp_path / "out.xlsx", tmp_path / "out.html"
     said = "Left out 38 of the 52 rows"
-    assert srel("analyze", source, "-o", book, "--html", page).stdout.startswith(said)
+    assert said in srel("analyze", source, "-o", book, "--html", page).stdout
     assert json.loads(srel("analyze", source, "--json").stdout)["data"]["notes"][0].startswith(said)
-    assert page.read_text("utf-8").index(said) < page.read_text("utf-8").index("Is reliability growing?")
-    assert said in str(read_values(book.read_bytes(), ["B1:B3"]))
+    assert page.read_text("utf-8").index(said) > page.read_text("utf-8").index("Is reliability growing?")
+    assert str(read_values(book.read_bytes(), ["A1:K60"])).count(said) == 1
     assert srel("eval", "=FAILURE_TOTAL(DATA)", "--data", source).stderr.startswith(said)
     assert srel("eval", "=SREL_CHECK(A1:F53)", "--data", source).stdout.startswith(f"OK: {said}")
-    assert srel("eval", "=INDEX(SREL_VERDICT(A1:F53),2,2)", "--data", source).stdout.startswith(said)
+    assert srel("eval", "=INDEX(SREL_VERDICT(A1:F53),2,2)", "--data", source).stdout.strip().endswith(f"{said}.")
 
 
 def test_ranges_that_were_misread_are_right_or_refused():

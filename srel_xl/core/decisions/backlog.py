@@ -34,21 +34,33 @@ class Backlog(NamedTuple):
     def fix_rate(self) -> float:
         return self.recent_fixes / self.recent_days
 
+    @property
+    def figures(self) -> dict[str, float | None]:
+        """Times are in days, and rates are a week. None stands for a figure that the data do not have."""
+        tickets, (likely, safe) = self.tickets, self.needed or (None, None)
+        return {
+            "median_age": float(np.median(tickets.ages)) if self.open else None,
+            "oldest_age": float(tickets.ages.max()) if self.open else None,
+            "median_fix": tickets.days_to_fix(0.5) if tickets.has_dates else None,
+            "mean_fix": tickets.mean_days_to_fix if tickets.has_dates else None,
+            "fix_rate": 7 * self.fix_rate if tickets.has_dates else None,
+            "needed_rate": None if likely is None else 7 * likely,
+            "safe_rate": None if safe is None else 7 * safe,
+        }
+
 
 def backlog_of(tickets: Tickets, forecast: Forecast, goal: int = 0, ship: float | None = None) -> Backlog:
-    now, is_open = tickets.now, np.isinf(tickets.closed)
+    now = tickets.now
     weeks = min(max(round(now / 28), _FEWEST_WEEKS), _MOST_WEEKS)
     recent_days = min(7.0 * weeks, now)
     edges = now - np.append(recent_days, 7 * np.arange(math.ceil(recent_days / 7))[::-1])
     weekly = np.diff(tickets.where(tickets.is_timed).closed_by(edges))
-    excess, needed = int(is_open.sum()) - goal, None
+    excess, needed = tickets.open - goal, None
     if ship is not None and ship > now:
         coming, _, at_most = forecast.expected_and_interval(ship - now, LEVEL, now - forecast.end)
         needed = max(excess + float(coming), 0) / (ship - now), max(excess + float(at_most), 0) / (ship - now)
     wait = Interval(0, 0, 0) if excess <= 0 else _wait(excess, forecast, now - forecast.end, weekly, recent_days)
-    return Backlog(
-        tickets, int(is_open.sum()), goal, recent_days, int(weekly.sum()), wait, forecast.sight, ship, needed
-    )
+    return Backlog(tickets, tickets.open, goal, recent_days, int(weekly.sum()), wait, forecast.sight, ship, needed)
 
 
 def _wait(excess: int, forecast: Forecast, after: float, weekly_fixes: np.ndarray, recent_days: float) -> Interval:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from srel_xl.core.decisions.backlog import LEVEL, Backlog
+from srel_xl.core.decisions.backlog import Backlog
 from srel_xl.core.decisions.phrases import Scale, counted, day_text, figure
 from srel_xl.core.decisions.verdict import Finding
 
@@ -34,15 +34,19 @@ def _state(backlog: Backlog, scale: Scale) -> str:
         oldest = _days(tickets.ages.max(), scale)
         typical = f"Their median age is {_days(float(np.median(tickets.ages)), scale)}, and the oldest's"
         state += f" {typical if backlog.open > 1 else 'Its age is'} {oldest}."
+    if not tickets.has_dates:
+        return f"{state} The time to fix needs a resolved date for each bug."
     if (median := tickets.days_to_fix(0.5)) == math.inf:
         return f"{state} Too few are fixed yet to say how long a fix takes."
     return f"{state} Half of all bugs are fixed within {_days(max(median, 1), scale)}, counting those still open."
 
 
 def _outlook(backlog: Backlog, scale: Scale) -> str:
-    recently = f"in the last {scale.span(backlog.recent_days).removeprefix('1 ')}"
+    recently = f"in the last {scale.length(backlog.recent_days)}"
     if backlog.open <= backlog.goal:
         return f"It is now, with {counted(f'{backlog.open:,}', 'bugs')} open."
+    if not backlog.tickets.has_dates:
+        return "A date for that goal needs a resolved date for each bug, and the table has only their statuses."
     if not backlog.recent_fixes:
         return f"There is no date, as no bug was fixed {recently}."
     even, soonest, latest = (scale.day_until(backlog.tickets.now + wait) for wait in backlog.wait)
@@ -53,7 +57,7 @@ def _outlook(backlog: Backlog, scale: Scale) -> str:
         return (
             f"About {day_text(even)}, if fixes go on at {pace}. But it may well take over {scale.span(backlog.sight)}."
         )
-    span = f"{day_text(soonest)} to {day_text(latest)}, with a {LEVEL:.0%} chance"
+    span = f"{day_text(soonest)} to {day_text(latest)}"
     return f"About {day_text(even)} ({span}), if fixes go on at {pace}."
 
 

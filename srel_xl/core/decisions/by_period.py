@@ -1,11 +1,13 @@
 """A record period by period, and then the forecast for the periods to come. Every chart over time draws this."""
 
+import itertools
 import math
 
 import numpy as np
 
 from srel_xl.core.arrays import Entry, Floats, Table, floats
 from srel_xl.core.data import FailureData
+from srel_xl.core.days import last_days
 from srel_xl.core.decisions.analysis import FORECAST_LEVEL
 from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.evidence.lately import failures_by
@@ -28,7 +30,7 @@ def period_ends(data: FailureData) -> tuple[Floats, float]:
     Weeks count back from the last day, so the last is whole.
     """
     if is_weekly(data):
-        last = math.ceil((data.tickets.now if data.tickets else data.end) - 1e-9)
+        last = math.ceil(data.end - 1e-9)
         return floats(np.arange(last, 0, -7)[::-1]), 7.0
     if data.grouped:
         ends = np.append(data.times, [data.end] * (data.tail > 0))
@@ -37,27 +39,37 @@ def period_ends(data: FailureData) -> tuple[Floats, float]:
     return np.linspace(0, data.end, _STRETCHES + 1)[1:], data.end / _STRETCHES
 
 
-def by_period(data: FailureData, forecast: Forecast, horizon: float) -> Table:
-    """With dates, `period_end` is the serial of a period's last day. The totals to come include the failures so far."""
-    ends, length = period_ends(data)
-    # A week runs up to its last midnight, and a failure at that very moment is of the next one.
-    totals = failures_by(data, ends - 1e-7 * (is_weekly(data) and not data.grouped))
-    totals[-1] = data.failures
-    columns: list[list[Entry]] = [_shown(data, ends), np.diff(totals, prepend=0).tolist(), totals.tolist()]
-    if data.tickets:
-        moments = np.append(0, ends) - 1e-7
-        moments[-1] = math.inf
-        moments = np.minimum(moments, data.tickets.now)
-        columns += [np.diff(data.tickets.closed_by(moments)).tolist(), data.tickets.open_at(moments[1:]).tolist()]
-    past = [(*row, *[None] * (len(HEADER) - len(row))) for row in zip(*columns, strict=True)]
+def by_period(data: FailureData, forecast: Forecast, horizon: float, ship: float | None = None) -> Table:
+    """With dates, `period_end` is the serial of a period's last day. The totals to come include the failures so far.
 
-    ahead = min(max(math.ceil(horizon / length - 1e-9), 1), MOST_AHEAD)
+    Those periods reach to the horizon, and past the time to ship unless that is too far to judge. An export may show
+    repairs after its last new bug. Their weeks are among those to come, and have `closed` and `open`.
+    """
+    ends, length = period_ends(data)
+    if ship is not None and ship <= 2 * data.end:
+        horizon = max(horizon, ship - data.end + length)
+    # A week runs up to its last midnight, and a failure at that very moment is of the next one.
+    is_open_on_the_right = is_weekly(data) and not data.grouped
+    totals = failures_by(data, ends - 1e-7 if is_open_on_the_right else ends)
+    totals[-1] = data.failures
+
+    tickets = data.tickets if data.tickets and data.tickets.has_dates else None
+    with_repairs = 0 if tickets is None else max(math.ceil((tickets.now - ends[-1]) / length - 1e-9), 0)
+    ahead = min(max(math.ceil(horizon / length - 1e-9), with_repairs, 1), MOST_AHEAD)
     starts = ends[-1] - data.end + length * np.arange(ahead)
+    all_ends = np.append(ends, data.end + starts + length)
+    past: list[list[float]] = [np.diff(totals, prepend=0).tolist(), totals.tolist(), [], []]
+    if tickets:
+        moments = np.append(0, all_ends[: len(ends) + with_repairs]) - 1e-7
+        if with_repairs <= ahead:
+            moments[-1] = tickets.now
+        past[2:] = np.diff(tickets.closed_by(moments)).tolist(), tickets.open_at(moments[1:]).tolist()
+
     each = forecast.expected_and_interval(length, FORECAST_LEVEL, starts)
     running = (data.failures + more for more in forecast.expected_and_interval(starts + length, FORECAST_LEVEL))
-    to_come = zip(_shown(data, data.end + starts + length), np.column_stack([*each, *running]).tolist(), strict=True)
-    return Table(HEADER, (*past, *((end, None, None, None, None, *figures) for end, figures in to_come)))
+    to_come = ([None] * len(ends) + column.tolist() for column in (*each, *running))
+    return Table(HEADER, tuple(itertools.zip_longest(_shown(data, all_ends), *past, *to_come)))
 
 
 def _shown(data: FailureData, ends: Floats) -> list[Entry]:
-    return list((ends if data.origin is None else np.ceil(data.origin + ends - 1e-6) - 1).tolist())
+    return list((ends if data.origin is None else last_days(data.origin + ends)).tolist())

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from srel_xl.core.arrays import Entry, Table
 from srel_xl.core.data import FailureData
-from srel_xl.core.decisions.analysis import FEWEST_FAILURES, Growth, failures_in, growth_of
+from srel_xl.core.decisions.analysis import failures_in
 from srel_xl.core.decisions.forecast import Forecast
+from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, Growth, growth_of
 
 HEADER = ("group", "failures", "trend", "expected", "lower", "upper", "open")
 
@@ -26,7 +25,7 @@ def group_table(groups: Mapping[str, FailureData], horizon: float) -> Table:
     """The forecast is for the same horizon in each. The groups' medians need not add up to the whole's."""
 
     def row(name: str, data: FailureData) -> tuple[Entry, ...]:
-        still_open = int(np.isinf(data.tickets.closed).sum()) if data.tickets else None
+        still_open = data.tickets.open if data.tickets else None
         return name, data.failures, trend_in_a_word(growth_of(data)), *failures_in(Forecast(data), horizon), still_open
 
     return Table(HEADER, tuple(row(name, data) for name, data in groups.items()))

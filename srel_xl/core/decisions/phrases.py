@@ -8,23 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srel_xl.core.days import moment_of
+from srel_xl.core.arrays import floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.days import last_days, moment_of
 
 UNNAMED_UNIT = "units of time"
-_MONTHS = [
-    "Jan",
-    "Feb",
-    "Mar",
-    "Apr",
-    "May",
-    "Jun",
-    "Jul",
-    "Aug",
-    "Sep",
-    "Oct",
-    "Nov",
-    "Dec",
-]  # strftime would follow the computer's language
+# strftime would follow the computer's language.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _ROUND = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10])
 _LAST_SERIAL = 2_958_465
 
@@ -70,8 +60,9 @@ def round_number(value: float) -> float:
     return float(choices[np.abs(np.log(choices / value)).argmin()])
 
 
-def day_text(day: datetime.date) -> str:
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+def day_text(day: datetime.date, with_year: bool = True) -> str:
+    text = f"{day.day} {_MONTHS[day.month - 1]}"
+    return f"{text} {day.year}" if with_year else text
 
 
 class Scale(NamedTuple):
@@ -88,15 +79,19 @@ class Scale(NamedTuple):
             number = figure(length / days) if unit == "years" else whole(length / days)
         return f"{number} {more} ".replace("  ", " ") + (singular(unit) if number == "1" else unit)
 
-    def rate(self, rate: float) -> str:
+    def length(self, length: float) -> str:
+        """A span as it follows "the next" or "the last", where "1 week" is just "week"."""
+        return self.span(length).removeprefix("1 ")
+
+    def rate(self, rate: float, digits: int = 3) -> str:
         unit = self.unit
         if self.origin is not None and rate < 3:
             rate, unit = rate * 7, "weeks"
         # "One in 1.4 weeks" is harder to take in than "0.7 a week".
         if rate < 0.995 and (rate < 0.2 or math.isclose(1 / rate, round(1 / rate), rel_tol=0.01)):
-            return f"1 failure in {counted(figure(1 / rate, 3), unit)}"
+            return f"1 failure in {counted(figure(1 / rate, digits), unit)}"
         article = "an" if re.match(r"hour|[aeio]", unit) else "a"
-        return f"{counted(figure(rate, 3), 'failures')} {article} {singular(unit)}"
+        return f"{counted(figure(rate, digits), 'failures')} {article} {singular(unit)}"
 
     def round_rate(self, rate: float) -> float:
         """The nearest rate that `rate` says with a round number."""
@@ -106,7 +101,7 @@ class Scale(NamedTuple):
     def day_from(self, time: float) -> datetime.date | None:
         """The first whole day that begins at or after this time."""
         serial = math.inf if self.origin is None else self.origin + time
-        return moment_of(math.ceil(serial - 1e-6)).date() if serial < _LAST_SERIAL else None
+        return moment_of(float(last_days(floats(serial))) + 1).date() if serial < _LAST_SERIAL else None
 
     def day_until(self, time: float) -> datetime.date | None:
         """The last day of a span that ends at this time."""
@@ -115,3 +110,7 @@ class Scale(NamedTuple):
     def moment(self, time: float) -> str:
         day = self.day_until(time)
         return day_text(day) if day else f"{self.span(time)} into the test"
+
+
+def scale_of(data: FailureData) -> Scale:
+    return Scale(data.unit or UNNAMED_UNIT, data.origin)

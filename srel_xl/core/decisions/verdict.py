@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srel_xl.core.decisions.analysis import FEWEST_FAILURES, FORECAST_LEVEL, SURE, TOO_FEW, Analysis
+from srel_xl.core.decisions.analysis import FORECAST_LEVEL, Analysis
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT, Scale, day_text, figure, joined, percent, whole
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, TOO_FEW
 from srel_xl.core.evidence.lately import Lately, failures_by
 
 __all__ = ["UNNAMED_UNIT", "Finding", "failures_text", "figure", "findings", "shipping_finding", "verdict"]
@@ -33,10 +34,11 @@ def verdict(analysis: Analysis, unit: str | None = None) -> list[Finding]:
     ]
 
 
-def failures_text(interval: Interval) -> str:
-    """Such as "about 4 (0 to 15, with a 90% chance)"."""
+def failures_text(interval: Interval, says_level: bool = False) -> str:
+    """Such as "about 4 (0 to 15)". The first range that a reader meets says how sure they all are."""
     about = f"about {whole(interval.estimate)}" if interval.estimate >= 0.5 else "probably none"
-    return f"{about} ({whole(interval.lower)} to {whole(interval.upper)}, with a {FORECAST_LEVEL:.0%} chance)"
+    level = f"; each range has a {FORECAST_LEVEL:.0%} chance" if says_level else ""
+    return f"{about} ({whole(interval.lower)} to {whole(interval.upper)}{level})"
 
 
 def _capital(text: str) -> str:
@@ -53,11 +55,12 @@ def _growth(analysis: Analysis, scale: Scale) -> str:
     laplace = f"{weekends} Laplace factor of the whole test is {growth.laplace:.2f}"
     if growth.lately in (Lately.TURNED_UPWARD, Lately.RISING):
         how = "the rate has turned upward" if growth.lately is Lately.TURNED_UPWARD else "failures are coming faster"
-        return f"No, {how}. {laplace}{', which hides the turn' * (growth.trend == 'growth')}."
+        hides = ", which hides the turn" if growth.trend == "growth" else ""
+        return f"No, {how}. {laplace}{hides}."
     if growth.lately is Lately.PEAKED:
         totals = failures_by(data, np.linspace(0, data.end, 41))
         peak = scale.moment((int((totals[8:] - totals[:-8]).argmax()) + 4) / 40 * data.end)
-        hides = ", which hides the fall" * (growth.trend != "growth")
+        hides = "" if growth.trend == "growth" else ", which hides the fall"
         return f"Yes, failures peaked around {peak}, and have fallen since. {laplace}{hides}."
     is_falling, threshold = growth.lately is Lately.FALLING, "; below -1.64 is growth."
     if growth.is_growing and growth.trend == "growth":
@@ -78,13 +81,19 @@ def _models(analysis: Analysis) -> str:
         return "None has an estimate for these data."
     best, *rivals = (result.definition.title for result in analysis.leaders)
     refused, tried = len(analysis.reasons), len(analysis.fits) + len(analysis.reasons)
-    fails = " It fails its test of fit, so trust no single model." * analysis.best_is_rejected
-    if not rivals and all(result.total is None for result in analysis.fits):
-        return f"{best} wins only because {refused} of the {tried} have no estimate, all finite ones among them.{fails}"
-    named = joined([*rivals[:2], *[f"{len(rivals) - 2} more"] * (len(rivals) > 2)]) if rivals else ""
-    others = f", and {named} about as well" if rivals else ""
-    without = f" {refused} of the {tried} {'has' if refused == 1 else 'have'} no estimate." * bool(refused)
-    return f"{best} fits best by AIC{others}.{fails.replace('It', 'Even the best') if rivals else fails}{without}"
+    wins_by_default = not rivals and all(result.total is None for result in analysis.fits)
+    if wins_by_default:
+        sentences = [f"{best} wins only because {refused} of the {tried} have no estimate, all finite ones among them."]
+    elif rivals:
+        named = rivals if len(rivals) <= 2 else [*rivals[:2], f"{len(rivals) - 2} more"]
+        sentences = [f"{best} fits best by AIC, and {joined(named)} about as well."]
+    else:
+        sentences = [f"{best} fits best by AIC."]
+    if analysis.best_is_rejected:
+        sentences.append(f"{'Even the best' if rivals else 'It'} fails its test of fit, so trust no single model.")
+    if refused and not wins_by_default:
+        sentences.append(f"{refused} of the {tried} {'has' if refused == 1 else 'have'} no estimate.")
+    return " ".join(sentences)
 
 
 def _remaining(analysis: Analysis, scale: Scale) -> str:
@@ -92,7 +101,7 @@ def _remaining(analysis: Analysis, scale: Scale) -> str:
         return "There is no sound estimate with so few failures."
     span, interval = scale.span(analysis.further_test), analysis.remaining.interval
     testing = f"Testing as long again, for {span}," if analysis.horizon <= analysis.data.end else f"Testing for {span}"
-    found = f"{testing} would find {failures_text(interval)}."
+    found = f"{testing} would find {failures_text(interval, says_level=True)}."
     if not analysis.growth.is_growing:
         return f"{found} Without growth, no end is in sight."
     finite = next((result for result in analysis.fits if result.total is not None), None)
@@ -108,58 +117,60 @@ def _remaining(analysis: Analysis, scale: Scale) -> str:
 
 def _next(analysis: Analysis, scale: Scale) -> str:
     until = scale.day_until(analysis.data.end + analysis.horizon)
-    span = scale.span(analysis.horizon).removeprefix("1 ") + (f", to {day_text(until)}" if until else "")
-    caution = " Real projects tend to slow down in time, so heed the upper figure." * (not analysis.growth.is_growing)
-    return f"In the next {span}: {failures_text(analysis.forecast)}.{caution}"
+    span = scale.length(analysis.horizon) + (f", to {day_text(until)}" if until else "")
+    answer = f"In the next {span}: {failures_text(analysis.forecast, says_level=analysis.remaining is None)}."
+    at_present_rate = analysis.outlook.present_rate * analysis.horizon
+    if analysis.growth.is_growing or at_present_rate < 1.1 * analysis.forecast.estimate + 1:
+        return answer
+    return f"{answer} That counts on a slowdown not yet seen. At the present rate, expect {whole(at_present_rate)}."
 
 
 def _release(analysis: Analysis, scale: Scale) -> str:
-    objective = scale.rate(analysis.target)
+    objective, now = scale.rate(analysis.target), percent(analysis.chance_now)
+    needs, enough = f"{100 * analysis.decision.needs:g}%", analysis.decision.wait
     if analysis.release is None:
-        lately = analysis.growth.lately
-        why = (
-            "with so few failures"
-            if lately is None
-            else "while the rate rises"
-            if lately.is_upward
-            else "without growth"
-        )
-        return (
-            f"There is no release date {why}. Keep testing. The chance of keeping to {objective} from now is "
-            f"{percent(analysis.chance_now)}."
-        )
-    even, _, sure = analysis.release.interval
+        if analysis.growth.lately is None:
+            why = "with so few failures"
+        else:
+            why = "while the rate rises" if analysis.growth.lately.is_upward else "without growth"
+        return f"There is no release date {why}. Keep testing. The chance of keeping to {objective} from now is {now}."
 
     def wait(length: float) -> str:
         day = scale.day_from(analysis.data.end + length)
         return f"about {scale.span(length, 'more')}" + (f" ({day_text(day)})" if day else "")
 
-    if sure == 0:
-        return f"None: the chance of keeping to {objective} from now is {percent(analysis.chance_now)}."
-    sight = scale.span(analysis.predictive.sight, "more")
+    if enough == 0:
+        return f"None: the chance of keeping to {objective} from now is {now}."
+    if enough < math.inf:
+        return f"{_capital(wait(enough))}, until the chance of keeping to {objective} is {needs}. It is {now} now."
+    even, sight = analysis.release.interval.estimate, scale.span(analysis.predictive.sight, "more")
+    if not analysis.outlook.trusts_forecast:
+        return f"Keep testing, as the record is too small to set a date. The chance of keeping to {objective} is {now}."
     if even == math.inf:
         return f"The objective of {objective} is out of sight: {sight} would not give an even chance of keeping to it."
-    then = f"A {SURE:.0%} chance " + (
-        f"is out of sight, beyond {sight}." if sure == math.inf else f"takes {wait(sure)}."
-    )
+    beyond = f"A chance of {needs} is out of sight, beyond {sight}."
     if even == 0:
-        return f"The chance of keeping to {objective} from now is already {percent(analysis.chance_now)}. {then}"
-    return f"{_capital(wait(even))} for an even chance of keeping to {objective}. {then}"
+        return f"The chance of keeping to {objective} from now is already {now}. {beyond}"
+    return f"{_capital(wait(even))} for an even chance of keeping to {objective}. {beyond}"
 
 
 def shipping_finding(analysis: Analysis) -> Finding | None:
     """The answer to a sixth question, if a time to ship was given."""
     if analysis.shipping is None:
         return None
-    (time, chance, before, after), scale = analysis.shipping, analysis.scale
+    (time, chance, before, after), scale, end = analysis.shipping, analysis.scale, analysis.data.end
     day = scale.day_from(time)
-    is_past = time <= analysis.data.end - (1 if day else 0)
-    first = f"That has passed. From {scale.moment(analysis.data.end)}" if is_past else "From then"
-    until_then = f"{failures_text(before)} until then, and " * (time > analysis.data.end)
+    question = f"Can we ship on {day_text(day)}?" if day else f"Can we ship at {figure(time, 6)}?"
+    if time > 2 * end:
+        return Finding(question, "The record is too short to say: that is further ahead than the record is long.")
+    is_past = time <= end - (1 if day else 0)
+    first = f"That has passed. From {scale.moment(end)}" if is_past else "From then"
+    answer = f"{first}, the chance of keeping to {scale.rate(analysis.target)} is {percent(chance)}."
+    if not analysis.growth.is_growing:
+        return Finding(question, f"{answer} Without growth, a later date does not raise it.")
+    until_then = f"{failures_text(before)} until then, and " if time > end else ""
     return Finding(
-        f"Can we ship {f'on {day_text(day)}' if day else f'at {figure(time, 6)}'}?",
-        f"{first}, the chance of keeping to {scale.rate(analysis.target)} is {percent(chance)}. "
-        f"Expect {until_then}{failures_text(after)} in the {scale.span(analysis.window).removeprefix('1 ')} after.",
+        question, f"{answer} Expect {until_then}{failures_text(after)} in the {scale.length(analysis.window)} after."
     )
 
 

@@ -1,40 +1,28 @@
 """What comes next, and when to stop."""
 
 import math
-from dataclasses import replace
 from typing import Annotated, Any
 
-from srel_xl.core.arrays import Entry, Floats, Table
+from srel_xl.core.arrays import Floats, Table
 from srel_xl.core.decisions import stopping
-from srel_xl.core.decisions.analysis import analyse
 from srel_xl.core.decisions.forecast import Forecast
-from srel_xl.core.decisions.verdict import findings
 from srel_xl.core.errors import DomainError
-from srel_xl.core.evidence.bounds import Bounds, Interval
+from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.formulas.failure_range import (
     Data,
     Kind,
-    Ship,
-    Span,
-    Start,
     TestEnd,
-    Types,
-    Where,
-    number_or_text,
     read_failures,
-    read_range,
 )
 from srel_xl.formulas.fit_range import FitRange, cached_fit, cached_forecast
 from srel_xl.formulas.function import Topic, each, one
-from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, short_text, word
+from srel_xl.formulas.items import OPEN, interval_cells
+from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, word
 from srel_xl.formulas.topics.models import ModelId
 from srel_xl.reading.cells import Grid
-from srel_xl.reading.quantities import read_rate, read_span, read_time
 from srel_xl.reading.window import require_no_dates
 
 TOPIC = Topic("Deciding")
-OPEN = "open"
-"""Stands for a bound that the data do not set."""
 
 Level = Annotated[float, one(fraction, "The confidence level. The default is 0.95.")]
 _risk = number_that(lambda risk: 0 < risk < 0.5, "a risk between 0 and 0.5, such as 0.1")
@@ -118,10 +106,6 @@ def srgm_wait(
     """
     wait = _forecast(data, kind, test_end).wait(target, chance, window)
     return wait if math.isfinite(wait) else OPEN
-
-
-def interval_cells(interval: Interval) -> tuple[Entry, ...]:
-    return tuple(value if math.isfinite(value) else OPEN for value in interval)
 
 
 @TOPIC.function('=INDEX(SRGM_BOUNDS("go",NTDS_TIMES),2,3)', 20.6196, spills=True)
@@ -251,40 +235,3 @@ def rdc_verdict(
     return getattr(
         stopping.Demonstration(discrimination, consumer_risk, supplier_risk).decide(failures, objective), item
     )
-
-
-@TOPIC.function("=LEFT(INDEX(SREL_VERDICT(NTDS_TIMES),2,2),3)", "Yes", spills=True)
-def srel_verdict(
-    data: Data,
-    kind: Kind = None,
-    test_end: TestEnd = None,
-    horizon: Span = None,
-    target: Annotated[
-        float | str | None,
-        one(
-            number_or_text, 'The objective, as a rate or such as "2/week". The default is near half of the recent rate.'
-        ),
-    ] = None,
-    unit: Annotated[str | None, one(short_text, 'The unit of time in the plural, such as "days".')] = None,
-    ship: Ship = None,
-    where: Where = None,
-    types: Types = None,
-    start: Start = None,
-) -> Table:
-    """The whole analysis in words: question, answer, estimate, lower, upper.
-
-    The rows are growth, the models, the faults that testing as long again would find, the next failures, and the
-    waits for an even, a 10% and a 90% chance of keeping the objective. All their figures come from the forecast.
-    Without growth there is no release date. With ship, a sixth row gives the chance from that day.
-    """
-    failures = read_range(data, kind, test_end, where, types, start).data
-    failures = replace(failures, unit=unit) if unit and failures.origin is None else failures
-    horizon, target = read_span("horizon", horizon, failures), read_rate("target", target, failures)
-    first, *others = findings(analyse(failures, horizon, target, cached_fit, read_time("ship", ship, failures), None))
-    # SREL_NOTES has the reasons in full, for which a cell of an array has no room.
-    left_out = (note.partition(" rows")[0] + " rows." for note in failures.left_out)
-    first = first._replace(answer=" ".join([*left_out, first.answer]))
-    rows = (
-        (q, answer, *(interval_cells(interval) if interval else [None] * 3)) for q, answer, interval in (first, *others)
-    )
-    return Table(("question", "answer", "estimate", "lower", "upper"), tuple(rows))

@@ -36,14 +36,22 @@ from srel_xl.formulas.readers import (
 )
 from srel_xl.formulas.topics.fits import Item
 from srel_xl.formulas.topics.models import ModelId
+from srel_xl.reading.beside_counts import effort_in_each_period
 from srel_xl.reading.cells import Cell, Grid, is_blank, listed, quoted, transposed
+from srel_xl.reading.questions import WORDS, Door, Question
 
 TOPIC = Topic("Effort and covariates")
 _SAMPLE = "DAILY_FAULTS,DAILY_TESTS"
 
 Counts = Annotated[Grid, whole(lambda grid: grid, "The failures in each period, in order.")]
 Effort = Annotated[
-    Grid, whole(lambda grid: grid, "The effort in each period, such as test hours, and not its running total.")
+    Grid, whole(lambda grid: grid, "The effort in each period, such as test hours, or its running total.")
+]
+EffortKind = Annotated[
+    str | None,
+    one(
+        one_of(*WORDS["effort_kind"]), '"each" or "total". It is needed if the effort never falls and no heading says.'
+    ),
 ]
 Covariates = Annotated[
     Grid,
@@ -60,26 +68,33 @@ HazardName = Annotated[
 Form = Annotated[str, one(one_of(*FORMS), '"standard" (the default), or "csfrat" to match that tool\'s figures.')]
 
 
-def _on_effort(counts: Grid, effort: Grid) -> FailureData:
+def _on_effort(counts: Grid, effort: Grid, kind: str | None) -> FailureData:
     columns = read_columns(counts, effort, "effort", non_negative)
     if len(columns.names) != 1:
         raise DataError(f"effort has {len(columns.names)} columns: give one, or use COVARIATE_FIT")
-    return on_the_effort_clock(columns.counts, columns.values[:, 0])
+    heading = next((cell for cell in effort[0][:1] if isinstance(cell, str)), columns.names[0])
+    try:
+        in_each_period, _ = effort_in_each_period(columns.values[:, 0], columns.counts, heading, kind)
+    except Question as question:
+        raise DataError(question.worded(Door.CELL)) from None
+    return on_the_effort_clock(columns.counts, in_each_period)
 
 
 @TOPIC.function(f'=EFFORT_FIT("duane",{_SAMPLE},"loglik")', -45.17563827, spills=True)
-def effort_fit(model: ModelId, counts: Counts, effort: Effort, item: Item = None) -> Any:
+def effort_fit(
+    model: ModelId, counts: Counts, effort: Effort, item: Item = None, effort_kind: EffortKind = None
+) -> Any:
     """Fits a model with time measured in effort. Every prediction from its table is then in units of effort.
 
     A period with no effort and no failures drops out.
     """
-    return table_or_item(cached_fit(model, _on_effort(counts, effort)), item)
+    return table_or_item(cached_fit(model, _on_effort(counts, effort, effort_kind)), item)
 
 
 @TOPIC.function(f"=INDEX(EFFORT_CLOCK({_SAMPLE}),4,1)", 180, spills=True)
-def effort_clock(counts: Counts, effort: Effort) -> Table:
+def effort_clock(counts: Counts, effort: Effort, effort_kind: EffortKind = None) -> Table:
     """The counts with time measured in effort, as data for SRGM_FORECAST, SREL_VERDICT or any other function."""
-    data = _on_effort(counts, effort)
+    data = _on_effort(counts, effort, effort_kind)
     counted = np.diff(data.cumulative, prepend=0)
     return Table(("Period end", "Failures"), ((0, 0), *zip(data.times.tolist(), counted.tolist(), strict=True)))
 

@@ -5,16 +5,33 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from srel_xl.core import notes
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.decisions.analysis import default_horizon, scale_of
+from srel_xl.core.days import last_days
+from srel_xl.core.decisions.analysis import default_horizon
 from srel_xl.core.decisions.backlog import backlog_of
 from srel_xl.core.decisions.backlog_words import backlog_findings
 from srel_xl.core.decisions.by_period import by_period
 from srel_xl.core.decisions.groups import group_table
+from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DataError
-from srel_xl.formulas.failure_range import Data, Kind, Ship, Span, Start, TestEnd, Types, Where, read_range
+from srel_xl.formulas.failure_range import (
+    ClosedStatuses,
+    Data,
+    Kind,
+    OpenStatuses,
+    Resolved,
+    Ship,
+    Span,
+    Start,
+    TestEnd,
+    Types,
+    Where,
+    read_range,
+)
 from srel_xl.formulas.fit_range import cached_forecast
 from srel_xl.formulas.function import Topic, one
+from srel_xl.formulas.items import OPEN
 from srel_xl.formulas.readers import count, one_of, short_text
 from srel_xl.reading.grouping import MOST_GROUPS, groups_of
 from srel_xl.reading.quantities import read_span, read_time
@@ -22,6 +39,7 @@ from srel_xl.reading.questions import Door, Question
 
 TOPIC = Topic("Trackers")
 _EXPORT = '{"Created","Resolved","Area";45352,45354,"ui";45353,"","db";45360,45361,"ui";45361,"","ui"}'
+_WITH_STATUSES = '{"Created","Status";45352,"Done";45353,"Done";45360,"New"}'
 _ITEMS = (
     *("open", "closed", "as_of", "median_age", "oldest_age", "median_fix", "mean_fix", "fix_rate"),
     *("date", "lower", "upper", "needed_rate", "safe_rate", "state", "outlook"),
@@ -40,33 +58,40 @@ def backlog(
     where: Where = None,
     types: Types = None,
     start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
 ) -> Any:
     """The open bugs of an export with created and resolved dates, and the date by which they reach a goal.
 
     The rows are open, closed and as_of; median_age and oldest_age of the open bugs; median_fix and mean_fix, which
     count those still open; the recent fix_rate; the date, with the lower and upper ends of its 90% interval; the
     needed_rate and safe_rate of fixing for ship; and state and outlook, in words. Times are in days, and rates are a
-    week. A figure that is out of sight is the word open. An earlier test_end looks back to that day.
+    week. A figure that is out of sight is the word open. An earlier test_end looks back to that day. With statuses and
+    no resolved dates, it gives only the numbers and the ages.
     """
-    failures = read_range(data, None, test_end, where, types, start, as_of=True).data
+    failures = read_range(
+        data, None, test_end, where, types, start, open_statuses, closed_statuses, resolved, as_of=True
+    ).data
     if failures.tickets is None or failures.origin is None:
-        why = next((note for note in failures.notes if "no backlog" in note), "there is no column of resolved dates")
-        raise DataError(f"{why.removesuffix('.')}: select the created and the resolved dates, with their header")
-    tickets, forecast = failures.tickets, cached_forecast(failures)
-    found = backlog_of(tickets, forecast, goal, read_time("ship", ship, failures))
-    days = np.ceil(failures.origin + tickets.now + np.array([0, *found.wait]) - 1e-6) - 1
-    ages = (np.median(tickets.ages), tickets.ages.max()) if found.open else (None, None)
-    values: list[Any] = [found.open, len(tickets.opened) - found.open, days[0], *ages, tickets.days_to_fix(0.5)]
-    values += [
-        tickets.mean_days_to_fix,
-        7 * found.fix_rate,
-        *days[1:],
-        *(7 * np.array(found.needed) if found.needed else [None] * 2),
-    ]
-    values += [finding.answer for finding in backlog_findings(found, scale_of(failures))]
-    rows: dict[str, Entry] = {
-        name: "open" if value == math.inf else value for name, value in zip(_ITEMS, values, strict=True)
+        causes = (note.finding for note in failures.notes if note.kind is notes.Kind.NO_BACKLOG)
+        cause = next(causes, "There is no column of resolved dates or statuses.")
+        raise DataError(f"{cause} Select the created and the resolved dates, with their header")
+    tickets = failures.tickets
+    found = backlog_of(tickets, cached_forecast(failures), goal, read_time("ship", ship, failures))
+    days = last_days(failures.origin + tickets.now + np.array([0, *found.wait])).tolist()
+    state, outlook = (finding.answer for finding in backlog_findings(found, scale_of(failures)))
+    values: dict[str, Entry] = {
+        "open": found.open,
+        "closed": len(tickets.opened) - found.open,
+        **dict(zip(("as_of", "date", "lower", "upper"), days, strict=True)),
+        **found.figures,
+        "state": state,
+        "outlook": outlook,
     }
+    if found.open > goal and not tickets.has_dates:
+        values |= dict.fromkeys(("date", "lower", "upper"))
+    rows = {name: OPEN if values[name] == math.inf else values[name] for name in _ITEMS}
     return rows[item] if item else list(rows.items())
 
 
@@ -79,17 +104,21 @@ def srel_periods(
     where: Where = None,
     types: Types = None,
     start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+    ship: Ship = None,
 ) -> Table:
     """The record week by week, and the forecast for up to 26 weeks to come.
 
     The columns are period_end, failures, cumulative, closed and open; then expected, lower and upper for each period
     to come, and the same three for the running total. Weeks count back from the last day, so only the first can be
-    short. Data without dates keep their own periods, pooled to at most 60, or are parted into 20.
+    short. Data without dates keep their own periods, pooled to at most 60, or are parted into 20. With ship, the
+    periods to come reach past that day.
     """
-    failures = read_range(data, kind, test_end, where, types, start).data
-    return by_period(
-        failures, cached_forecast(failures), read_span("horizon", horizon, failures) or default_horizon(failures)
-    )
+    failures = read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data
+    reach = read_span("horizon", horizon, failures) or default_horizon(failures)
+    return by_period(failures, cached_forecast(failures), reach, read_time("ship", ship, failures))
 
 
 @TOPIC.function(f'=INDEX(SREL_GROUPS({_EXPORT},"Area"),2,2)', 3, spills=True)
@@ -103,11 +132,16 @@ def srel_groups(
     where: Where = None,
     types: Types = None,
     start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
 ) -> Table:
     """The groups of a table with a row for each failure, largest first: group, failures, trend, expected, lower, upper,
     open.
     """
-    imported = read_range(data, None, test_end, where, types, start, as_of=True)
+    imported = read_range(
+        data, None, test_end, where, types, start, open_statuses, closed_statuses, resolved, as_of=True
+    )
     try:
         groups = groups_of(imported, by)
     except Question as question:
@@ -123,6 +157,33 @@ def srel_notes(
     where: Where = None,
     types: Types = None,
     start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+    weight: Annotated[
+        str | None,
+        one(one_of(*notes.Weight), 'Only the notes of this weight: "left_out", "doubt", "warning" or "detail".'),
+    ] = None,
 ) -> Table:
     """How the data were read, a note in each row: what was left out, when the test ends, and what looks odd."""
-    return Table(("note",), tuple((note,) for note in read_range(data, kind, test_end, where, types, start).notes))
+    found = read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).notes
+    return Table(("note",), tuple((str(note),) for note in found if weight in (None, note.weight)))
+
+
+@TOPIC.function(f"=INDEX(SREL_MAPPING({_WITH_STATUSES}),2,4)", "closed", spills=True)
+def srel_mapping(
+    data: Data,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+) -> Table:
+    """What each type, resolution and status of an export was taken for: column, value, rows, taken_for, basis.
+
+    A value is counted or left out, and a status is open or closed. The basis is your own option, the file's other
+    columns, a known word, or a guess. A row that one column leaves out is not counted under the later ones.
+    """
+    meanings = read_range(data, None, None, where, types, start, open_statuses, closed_statuses, resolved).data.meanings
+    return Table(notes.Meaning._fields, tuple((*meaning[:-1], meaning.basis.value) for meaning in meanings))

@@ -1,152 +1,214 @@
-"""What an export says beyond its failures' dates: how far it reaches, what was fixed when, and what looks odd."""
+"""An export's rows with their dates, each issue once, whether it counts or not."""
 
+import collections
 import contextlib
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import moment_of
+from srel_xl.core.arrays import Floats, Mask
 from srel_xl.core.errors import SrelError
-from srel_xl.core.tickets import Tickets
-from srel_xl.reading import vocabulary
-from srel_xl.reading.cells import either, quoted
+from srel_xl.core.notes import Kind, Note, Weight, as_notes
+from srel_xl.reading.cells import Cell, quoted, some_of
+from srel_xl.reading.doubts import changes
+from srel_xl.reading.doubts.doubt import Doubt
 from srel_xl.reading.headings import Role, role_of
 from srel_xl.reading.layouts import Record, read_failure_dates
-from srel_xl.reading.questions import Choices, Door, worded
+from srel_xl.reading.questions import Choices, Door, Pass, Question, worded
 from srel_xl.reading.table import Table
-from srel_xl.reading.values.dates import order_shown, read_dates
-from srel_xl.reading.vocabulary import words_of
+from srel_xl.reading.trackers import words
+from srel_xl.reading.values.dates import is_no_date, not_a_date, order_shown, read_dates
 
-_MOST_NAMED = 3
-_BULK_ROWS, _BULK_SHARE, _BULK_TIMES = 10, 0.1, 5
+_FEW_ROWS, _FEW_SHARE = 3, 0.05
+# A part of an export has a start of its own if its first row is this late, and this unlikely to be so by chance.
+_LATE_SHARE, _LATE_CHANCE = 0.1, 0.01
 
 
-class Export(NamedTuple):
-    """The dates of all the table's rows, whether they count or not. NaN stands for none."""
-
-    record: Record | None
-    """None if some row's date cannot be read, which matters only if that row counts."""
+@dataclass(frozen=True)
+class Export:
+    table: Table
+    record: Record
+    """With a time for each of the table's rows. NaN stands for a date that is missing or cannot be read."""
     resolved: Floats | None
-    day_first: bool | None
-    notes: list[str]
+    resolved_column: int | None
+    notes: list[Note]
+
+    @property
+    def created(self) -> Floats:
+        return self.record.times
+
+    def record_of(self, rows: Mask, bugs: Mask) -> Record:
+        """Some rows, over the time that the whole export covers.
+
+        It ends with the last row of any kind, as that shows that the tracker was still in use. A resolved date shows
+        no such thing, since an export may be cut by its created dates. It starts with the first of all the `bugs`,
+        unless these rows clearly began later, as those of a later version do.
+        """
+        rows = rows & ~np.isnan(self.created)
+        times, last = self.created[rows], float(np.nanmax(self.created)) + self.record.by_day
+        first = float(np.nanmin(self.created[rows | bugs], initial=last - self.record.by_day))
+        if len(times) and last > first:
+            share_left = (last - times.min()) / (last - first)
+            if share_left < 1 - _LATE_SHARE and share_left ** len(times) < _LATE_CHANCE:
+                first = max(min(float(times.min()), last - 1), first)
+        places = np.array(self.table.rows)[rows].tolist()
+        return self.record._replace(times=times, rows=places, start=math.floor(first), end=last, every_row=self.record)
 
 
-def resolved_column(table: Table) -> int | None:
-    """Azure DevOps has both a resolved and a closed date. The one with more dates in it is taken."""
-    columns = [c for c, heading in enumerate(table.headings) if role_of(heading) is Role.RESOLVED]
-    columns = [c for c in columns if c not in table.filled_columns or table.holds_dates(c)]
-    return min(columns, key=lambda c: table.cells(c).count(None), default=None)
-
-
-def read_export(table: Table, created_column: int, choices: Choices, door: Door) -> Export:
-    column, day_first = resolved_column(table), choices.day_first
-    created = resolved = None
-    notes = []
-    if day_first is None:  # one column may show the order that the other leaves open
-        with contextlib.suppress(SrelError):
-            day_first = order_shown(table.cells(created_column) + ([] if column is None else table.cells(column)), str)
-    with contextlib.suppress(SrelError):
-        created = read_failure_dates(table, created_column, day_first)
-    if column is not None and column != created_column:
+def read_export(table: Table, column: int, choices: Choices, door: Door) -> Export:
+    table, notes = _without_sections(table, column)
+    resolved_column, guess = _resolved_column(table, column, choices)
+    day_first = _day_first(table, column, resolved_column, choices)
+    record, resolved = read_failure_dates(table, column, day_first), None
+    if np.isnan(record.times).all():
+        raise not_a_date(table.cells(column)[0], table.place(0))
+    if resolved_column is not None:
         try:
-            resolved = read_dates(table.cells(column), table.place, day_first, may_be_blank=True)[0]
+            resolved, said = _resolved_dates(table, resolved_column, day_first)
+            notes += [*guess, *said]
         except SrelError as problem:
-            notes.append(f"There is no backlog, as {table.name(column)} cannot be read: {worded(problem, door)}.")
-    return Export(created, resolved, day_first, notes)
+            if choices.resolved is not None:
+                raise
+            finding = f"The dates under {table.name(resolved_column)} cannot be read: {worded(problem, door)}."
+            notes.append(Note(finding, Kind.NO_BACKLOG, Weight.WARNING))
+    return _each_issue_once(Export(table, record, resolved, None if resolved is None else resolved_column, notes))
 
 
-def with_its_end(record: Record, export: Export) -> Record:
-    """Any later row or repair shows that the tracker was still watched.
+def _without_sections(table: Table, column: int) -> tuple[Table, list[Note]]:
+    """A section's heading, such as "Sprint 2", is a lone text that is no date, among rows that have more."""
+    if len(table.filled_columns) < 3:
+        return table, []
+    cells, keys, width = table.sheet.rows, table.with_role(Role.KEY, Role.NUMBER), len(table.headings)
 
-    But an export may be filtered by its created dates, and then years of repairs would pass for years without a bug. So
-    the end moves on by no more than a quarter of the record.
-    """
-    first, last = record.times.min(), record.times.max()
-    dates = np.concatenate(
-        [
-            record.times,
-            *(dates for dates in (export.record and export.record.times, export.resolved) if dates is not None),
-        ]
-    )
-    if (latest := np.nanmax(dates)) > last + max((last - first) / 4, 1) or latest == last:
-        return record
-    return record._replace(
-        end=float(latest + (latest.is_integer() or np.all(record.times % 1 == 0) * (1 - latest % 1)))
-    )
+    def is_heading(row: list[Cell]) -> bool:
+        if row.count(None) < width - 1:
+            return False
+        place, text = next((place, cell) for place, cell in enumerate(row) if cell is not None)
+        if not isinstance(text, str) or (place in keys and " " not in text and any(map(str.isdigit, text))):
+            return False
+        return place != column or bool(
+            np.isnan(read_dates([text], str, True, lenient=True)[0][0]) and text[0].isalpha()
+        )
 
-
-def tickets_of(
-    table: Table, record: Record, export: Export, data: FailureData, is_end_given: bool
-) -> tuple[Tickets | None, list[str]]:
-    if export.resolved is None or data.origin is None:
-        return None, []
-    # A day without a time stands at its noon, so that it lies inside that day.
-    opened = record.times + 0.5 * bool(np.all(record.times % 1 == 0)) - data.origin
-    is_in_time = opened <= data.end + 1e-9
-    counted = table.with_rows(np.array(record.rows)[is_in_time].tolist())
-    resolved = export.resolved[np.searchsorted(table.rows, counted.rows)]
-    opened, has_date = opened[is_in_time], ~np.isnan(resolved)
-    closed = resolved + 0.5 * bool(np.all(resolved[has_date] % 1 == 0)) - data.origin
-
-    status, resolution = (_words_under(counted, role) for role in (Role.STATUS, Role.RESOLUTION))
-    reopened = np.isin(status, list(vocabulary.REOPENED)) | (has_date & np.isin(status, list(vocabulary.OPEN)))
-    is_resolved = ~np.isin(resolution, ["", *vocabulary.OPEN]) & ~np.isin(status, list(vocabulary.OPEN))
-    undated = ~has_date & ~reopened & (np.isin(status, list(vocabulary.CLOSED)) | (is_resolved & (status == "")))
-    # Where one date has a time and the other none, they can be out of order within one day.
-    too_early = has_date & ~reopened & (closed < opened) & ((np.floor(closed) < np.floor(opened)) | (resolved % 1 > 0))
-    closed = np.where(undated, opened, np.where(has_date & ~reopened, np.maximum(closed, opened), math.inf))
-    now = data.end if is_end_given else max(data.end, float(closed[np.isfinite(closed)].max(initial=0)))
-    closed[closed > now + 1e-9] = math.inf
-    odd = {
-        "reopened, and counted as open": reopened,
-        "resolved before being created, and counted as closed at once": too_early,
-        "closed with no date, and counted as closed at once": undated,
-    }
-    notes = [_some_bugs(counted, mask, what) for what, mask in odd.items() if mask.any()]
-    notes += bulk_days(
-        closed[np.isfinite(closed) & ~undated & ~too_early] + data.origin,
-        "resolved",
-        "may overstate the rate of fixing",
-    )
-    return Tickets(opened, closed, ~(too_early | undated), now), notes
+    headings = np.array([is_heading(cells[row]) for row in table.rows])
+    if not headings.any() or headings.all():
+        return table, []
+    lines = table.lines(headings)
+    finding = f"Left out {table.sheet.named(lines)}: headings of sections, with no date."
+    return table.where(~headings), [Note(finding, Kind.LAYOUT, Weight.WARNING, lines)]
 
 
-def _words_under(table: Table, role: Role) -> np.ndarray:
-    column = table.first(role)
-    return np.array(
-        [""] * len(table.rows) if column is None else list(map(words_of, table.texts(column))), dtype=object
-    )
-
-
-def _some_bugs(table: Table, mask: np.ndarray, what: str) -> str:
-    key, found = table.first(Role.KEY, Role.NUMBER), np.flatnonzero(mask)
-    names = [
-        table.place(i) if key is None else quoted(table.sheet.rows[table.rows[i]][key]) for i in found[:_MOST_NAMED]
-    ]
-    more = [f"{len(found) - _MOST_NAMED:,} more"] * (len(found) > _MOST_NAMED)
-    return f"{len(found):,} {'bug was' if len(found) == 1 else 'bugs were'} {what}: {either(names + more, 'and')}."
-
-
-def bulk_days(serials: Floats, verb: str, harm: str) -> Iterator[str]:
-    """A note if one day has a good part of all the rows, and many times as many as any usual day."""
-    days, counts = np.unique(np.floor(serials), return_counts=True)
-    if len(days) and counts.max() >= max(_BULK_ROWS, min(_BULK_SHARE * len(serials), 100)):
-        others = np.delete(counts, counts.argmax())
-        if counts.max() >= _BULK_TIMES * np.quantile(others if len(others) else floats([0]), 0.9):
-            day = moment_of(days[counts.argmax()])
-            yield (
-                f"{counts.max():,} of the {len(serials):,} bugs were {verb} on {day:%Y-%m-%d}, as if in bulk, "
-                f"which {harm}."
+def _resolved_column(table: Table, created: int, choices: Choices) -> tuple[int | None, list[Note]]:
+    """Also a note, if nothing but the file's own evidence points to it."""
+    if choices.resolved is not None:
+        named = table.column_named(choices.resolved, "resolved")
+        if named == created:
+            raise Question(
+                f"{table.name(named)} has the created dates", Pass("resolved", condition="with another column")
             )
+        return named, []
+    columns = [c for c, heading in enumerate(table.headings) if role_of(heading) is Role.RESOLVED and c != created]
+    columns = [c for c in columns if c not in table.filled_columns or table.holds_dates(c)]
+    if columns:  # Azure DevOps has both a resolved and a closed date
+        return min(columns, key=lambda c: table.cells(c).count(None)), []
+    if (status := table.first(Role.STATUS)) is None:
+        return None, []
+    meanings = np.array([words.means_closed(text) for text in table.texts(status)], dtype=float)
+    for column in table.filled_columns:
+        if column != created and table.roles[column] in (None, Role.DATE) and table.may_be_dates(column):
+            has_date = np.array([cell is not None for cell in table.cells(column)])
+            of_open, of_closed = has_date[meanings == 0], has_date[meanings == 1]
+            if len(of_open) and len(of_closed) and of_open.mean() < 0.1 and of_closed.mean() > 0.8:
+                finding = f"{table.name(column)} is taken for the date of the fix, as only closed bugs have one."
+                return column, [Note(finding, Kind.LAYOUT, Weight.WARNING)]
+    return None, []
 
 
-def end_note(data: FailureData, is_given: bool, door: Door) -> str:
-    day, option = f"{moment_of(math.ceil((data.origin or 0) + data.end - 1e-6) - 1):%Y-%m-%d}", door.option("end")
-    if is_given:
-        return f"The test is taken to end on {day}, as {option} says."
-    note = f"The test is taken to end on {day}, going by the table's dates. An export does not say when it was made"
-    return f"{note}: if it holds every bug up to a later day, give that day as {option}."
+def _day_first(table: Table, created: int, resolved: int | None, choices: Choices) -> bool | None:
+    """Any other column of dates may show the order that the created ones leave open."""
+    if choices.day_first is not None:
+        return choices.day_first
+    try:
+        own = order_shown(table.cells(created), table.place)
+    except Question:
+        others = (c for c in table.filled_columns if c != created and table.holds_dates(c))
+        with contextlib.suppress(Question):
+            return order_shown([cell for column in (created, *others) for cell in table.cells(column)], str)
+        raise
+    if own is None and resolved is not None:
+        with contextlib.suppress(Question):
+            return order_shown(table.cells(resolved), str)
+    return own
+
+
+def _resolved_dates(table: Table, column: int, day_first: bool | None) -> tuple[Floats, list[Note]]:
+    cells = table.cells(column)
+    serials, said = read_dates(cells, table.place, day_first, lenient=True)
+    notes = [note for note in as_notes(said) if note.weight is Weight.WARNING]
+    spoilt = np.array(
+        [math.isnan(serial) and not is_no_date(cell) for serial, cell in zip(serials, cells, strict=True)]
+    )
+    if spoilt.sum() > _FEW_SHARE * len(cells):
+        raise not_a_date(cells[spoilt.argmax()], table.place(spoilt.argmax()))
+    if spoilt.any():
+        lines = table.lines(spoilt)
+        finding = f"Under {table.name(column)}, no date can be read in {table.sheet.named(lines)}."
+        notes.append(Note(finding, Kind.ODD_DATES, Weight.WARNING, lines))
+    return serials, notes
+
+
+def _each_issue_once(export: Export) -> Export:
+    """Pages may overlap. The last copy is kept, as it was fetched last.
+
+    Two projects may share a number, and a column named ID may be a machine's. So a copy must have the same created date
+    and summary as well, since to drop a real bug would count in favour of shipping.
+    """
+    table = export.table
+    key = table.first(Role.KEY, Role.NUMBER)
+    if key is None or len(set(keys := table.cells(key))) == len(keys):
+        return export
+    summaries = table.cells(summary) if (summary := table.first(Role.SUMMARY)) is not None else keys
+    issues = list(zip(keys, np.nan_to_num(export.created).tolist(), summaries, strict=True))
+    last = {issue: index for index, issue in enumerate(issues)}
+    is_kept = np.array([issue[0] is None or last[issue] == index for index, issue in enumerate(issues)])
+    clashes = collections.Counter(issue[0] for issue in last if issue[0] is not None)
+    # Where most rows share their key with a different row, the column holds no keys.
+    if 2 * len(clashes) < len(last):
+        return export
+    notes = list(export.notes)
+    if not is_kept.all():
+        brief = f"Left out {int((~is_kept).sum()):,} of the {len(keys):,} rows"
+        names = some_of([quoted(name) for name in dict.fromkeys(keys[index] for index in np.flatnonzero(~is_kept))])
+        finding = f"{brief} as repeats of another row's key, so that each counts once: {names}."
+        notes.append(Note(finding, Kind.REPEATED_KEYS, Weight.LEFT_OUT, table.lines(~is_kept), brief=f"{brief}."))
+    if shared := [name for name, rows in clashes.items() if rows > 1]:
+        names = some_of(list(map(quoted, shared)))
+        finding = f"Rows with different dates or summaries share a key, and each counts: {names}."
+        lines = table.lines(np.array([name is not None and clashes[name] > 1 for name in keys]))
+        notes.append(Note(finding, Kind.REPEATED_KEYS, Weight.WARNING, lines))
+    table = table.where(is_kept)
+    record = export.record._replace(times=export.created[is_kept], rows=table.rows)
+    resolved = None if export.resolved is None else export.resolved[is_kept]
+    return replace(export, table=table, record=record, resolved=resolved, notes=notes)
+
+
+def undated_bugs(export: Export, counted: Mask, door: Door) -> list[Doubt]:
+    """A few rows without a date are left out. At worst they are the newest. A date that is mistyped is refused."""
+    table, undated = export.table, counted & np.isnan(export.created)
+    if not undated.any():
+        return []
+    cells, count = table.cells(export.record.columns[0]), int(undated.sum())
+    is_few = count <= max(_FEW_ROWS, _FEW_SHARE * counted.sum()) and 4 * count <= counted.sum()
+    for index in np.flatnonzero(undated).tolist():
+        if not (is_few and is_no_date(cells[index])):
+            raise not_a_date(cells[index], table.place(index))
+    lines, them = table.lines(undated), "it" if count == 1 else "them"
+    note = Note(
+        f"Left out {table.sheet.named(lines)}, which {'has' if count == 1 else 'have'} no date.",
+        Kind.UNDATED,
+        Weight.DOUBT,
+        lines,
+        f"Give {them} a date, or {door.setting('confirm', Kind.UNDATED)} to do without {them}.",
+    )
+    return [Doubt(note, change=changes.adding(np.full(count, np.nanmax(export.created))))]

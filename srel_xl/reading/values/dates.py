@@ -31,6 +31,7 @@ _ORDER = Pass("dates", ("day-first", "month-first"), "turn the text into real da
 _LIKELY_SERIALS = (29_221, 73_051)  # 1980 to 2100
 _POSSIBLE_SERIALS = (18_264, 109_940)  # 1950 to 2200
 _LONGEST = 60
+_NO_DATE = re.compile(r"[-–—?0]+|n/?a|nat|none|null|nil|tbd|unknown|(000[01]|9999)-\d\d-\d\d.*", re.IGNORECASE)
 
 
 @functools.cache
@@ -55,9 +56,12 @@ def look_like_dates(values: Floats) -> bool:
 
 
 def read_dates(
-    cells: Sequence[Cell], place: Callable[[int], str], day_first: bool | None, may_be_blank: bool = False
+    cells: Sequence[Cell], place: Callable[[int], str], day_first: bool | None, lenient: bool = False
 ) -> tuple[Floats, list[str]]:
-    """Each cell's date serial, and notes on how they were read. Times with a zone become UTC, and a blank NaN."""
+    """Each cell's date serial, and notes on how they were read. Times with a zone become UTC.
+
+    With `lenient`, a cell that holds no date gives NaN, and no error.
+    """
     if day_first is None:
         day_first = order_shown(cells, place)
     notes = [] if day_first is None else [f"Dates have the {'day' if day_first else 'month'} first."]
@@ -80,14 +84,19 @@ def read_dates(
             moment = _moment(cell if isinstance(cell, str) else quoted(cell), bool(day_first))
             if moment and moment.tzinfo:
                 moment, has_zones = moment.astimezone(datetime.UTC), True
-            if not (moment or (may_be_blank and cell is None)):
-                raise _not_a_date(cell, place(index))
+            if not (moment or lenient):
+                raise not_a_date(cell, place(index))
             serial = date_serial(moment) if moment else np.nan
         serials.append(serial)
     return floats(serials), notes + ["Times with a zone were turned into UTC."] * has_zones
 
 
-def _not_a_date(cell: Cell, place: str) -> Exception:
+def is_no_date(cell: Cell) -> bool:
+    """Whether it is blank, or stands for a blank."""
+    return cell is None or cell == 0 or (isinstance(cell, str) and bool(_NO_DATE.fullmatch(cell)))
+
+
+def not_a_date(cell: Cell, place: str) -> Exception:
     if isinstance(cell, ExcelError):
         return ErrorInInput(cell, f"{place} holds {cell}: mend that cell first")
     found = "has no date" if cell is None else f"has {quoted(cell)}, which is not a date"

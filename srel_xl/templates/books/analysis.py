@@ -1,7 +1,7 @@
 """The whole analysis of one record of times or counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from srel_xl.core.decisions import analysis, by_period
 from srel_xl.core.decisions.analysis import FORECAST
 from srel_xl.core.decisions.verdict import UNNAMED_UNIT
 from srel_xl.core.growth.models import MODELS
-from srel_xl.templates.kit import look, parts, rules
+from srel_xl.templates.kit import decision_panel, look, parts, rules
 from srel_xl.templates.kit.backtest_page import fill_backtest_page, new_backtest_page
 from srel_xl.templates.kit.cells import Cells, Text
 from srel_xl.templates.kit.charts import Axis, Chart, Series
+from srel_xl.templates.kit.decision_panel import Setting
 from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
 from srel_xl.templates.kit.parts import DATA, TIME_AXIS, with_unit
 from srel_xl.templates.kit.trend_page import trend_page
@@ -24,6 +25,7 @@ BACKTESTED = {FORECAST: "Our forecast"} | {model: MODELS[model].title for model 
 _SPARE_ROWS = 200
 _BAND_POINTS = 21
 _CURVE_POINTS = 41
+_BAR_POINTS = 301
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,12 @@ class Contents:
     target: float | None = None
     ship: float | None = None
     """As its cell takes it: a date, if the data have them."""
+    chance: float | None = None
+    confirm: str | None = None
+    doubt: str = ""
+    """One that rests on columns or rows of the file which the workbook does not hold."""
+    is_doubt_harmless: bool = False
+    """Whether the file is ready in spite of it, at these very settings."""
 
 
 def build(contents: Contents | None = None) -> Book:
@@ -44,7 +52,8 @@ def build(contents: Contents | None = None) -> Book:
     contents = contents or Contents(FailureData.from_gaps(datasets.MUSA_1_GAPS), "CPU seconds")
     book = Book("Reliability analysis")
     sample = "The sample is Musa's system 1 (John Musa; DACS). Paste your own on the Data sheet."
-    origin = " ".join([*contents.data.left_out, f"From {contents.source}."]) if contents.source else sample
+    left_out = (note.brief for note in contents.data.left_out)
+    origin = " ".join([f"From {contents.source}.", *left_out]) if contents.source else sample
     summary = book.page(
         "Summary", "Reliability analysis", Text(f"{origin} Every answer follows the data and the yellow cells.")
     )
@@ -55,7 +64,7 @@ def build(contents: Contents | None = None) -> Book:
     )
     forecast = book.page("Forecast", "What comes next", "The interval held about 90% of the time on real projects.")
     backtest = new_backtest_page(book)
-    workings = book.workings(columns=28)
+    workings = book.workings(columns=42)
 
     observed = parts.observed(workings, "B4")
     trend_page(trend, workings, "D4")
@@ -90,54 +99,69 @@ def _data(book: Book, contents: Contents, rows: int) -> None:
 
 
 def _summary(page: Page, workings: Page, contents: Contents, chart: Chart) -> None:
-    call = f"SREL_VERDICT({DATA},Test_end,Horizon,Target,Unit,Ship_time)"
+    target = _decision(page, workings, contents)
+    call = f"SREL_VERDICT({DATA},Test_end,Horizon,Target,Unit,Ship_time,,,,,,,Chance)"
     formula = f"=SREL_BLOCK({call},7,5)"
     table = workings.block("B208:F214", formula, look.GENERAL, name="Verdict", labelled=True)
     rows = [(f"={table.cell(row)}", str(table.cell(row, 1))) for row in range(1, 7)]
     rows[0] = (rows[0][0], f"IF(ISERROR({table.cell(0)}),{table.cell(0, 1)},{rows[0][1]})")
-    page.answers(4, rows[:5], FINDINGS)
-    page.note("B9:K9", f'=IF({table.cell(6)}="","",{table.cell(6)}&" "&{table.cell(6, 1)})', length=255)
-    page.chart("B10:F27", _bars(workings, contents.data))
-    page.chart("G10:K27", chart)
-    page.ask(
-        "B29:G29",
-        with_unit("Forecast this far; a quarter of the test, if blank"),
-        "Horizon",
-        contents.horizon,
-        rules.POSITIVE,
-    )
-    page.ask(
-        "B30:G30",
-        with_unit("Intensity objective; about half of the recent rate, if blank", per=True),
-        "Target",
-        contents.target,
-        rules.POSITIVE,
-    )
-    ship_format = look.GENERAL if contents.data.origin is None else look.DATE
-    page.ask(
-        "B31:G31",
-        "When you mean to ship: a time or, with dates, a date",
-        "Ship_time",
-        contents.ship,
-        rules.POSITIVE,
-        ship_format,
-    )
+    page.answers(decision_panel.NEXT_ROW, rows[:5], FINDINGS)
+    page.note("B15:K15", f'=IF({table.cell(6)}="","",{table.cell(6)}&" "&{table.cell(6, 1)})', length=255)
+    page.chart("B16:K30", _bars(workings, contents.data, target))
+    page.chart("B31:K45", chart)
     page.note(
-        "B32:K33",
+        "B46:K47",
         "All this assumes that time measures testing, that testing resembles use, and that the code is stable but for "
         "repairs. Every figure above comes from one forecast, which is fitted to how real projects went.",
     )
+    page.print_on_one_page()
 
 
-def _bars(workings: Page, data: FailureData) -> Chart:
-    rows = 4 * by_period.MOST_PERIODS
-    workings.header("B216", "Period end", "Failures")
-    periods = f"SREL_BLOCK(SREL_PERIODS({DATA},Test_end),{by_period.MOST_WEEKS + by_period.MOST_AHEAD + 1},2)"
-    steps = workings.block(
-        workings.at("B217:C217").rows(0, rows - 1), f"=IFERROR(SREL_STEPS({periods},{rows}),NA())", look.GENERAL
+def _decision(page: Page, workings: Page, contents: Contents) -> Cells:
+    ship_format = look.GENERAL if contents.data.origin is None else look.DATE
+    beside = [
+        Setting(with_unit("Objective, or target", per=True), "Target", contents.target, rules.POSITIVE),
+        Setting("Time or date to ship (ship)", "Ship_time", contents.ship, rules.POSITIVE, ship_format),
+        decision_panel.chance_setting(contents.chance),
+        decision_panel.confirm_setting(contents.confirm),
+        Setting(with_unit("Forecast this far"), "Horizon", contents.horizon, rules.POSITIVE),
+    ]
+    veto = None
+    if contents.doubt:
+        page.label("B49:E49", "A doubt about the file. Clear it once it is settled.")
+        page.inputs("F49", "File_doubt", [contents.doubt], rules.ANY_TEXT)
+        page.note("B50:K51", '=File_doubt&""')
+        condition = 'File_doubt<>""'
+        if contents.is_doubt_harmless:
+            settings = {"Target": contents.target, "Ship_time": contents.ship, "Chance": contents.chance}
+            changes = (f"ABS(N({name})-{value or 0!r})>{(value or 0) * 1e-12!r}" for name, value in settings.items())
+            condition += f",OR({','.join(changes)})"
+        veto = condition, 'File_doubt&" Settle that, and then clear the yellow cell below the charts."'
+    call = "SREL_DECISION(Failure_data,Target,Kind,,Test_end,Ship_time,Chance,,Confirm,Unit)"
+    return decision_panel.decision_panel(page, workings, "B216", call, beside, veto)
+
+
+def _bars(workings: Page, data: FailureData, target: Cells) -> Chart:
+    shown = by_period.HEADER[: by_period.HEADER.index("upper") + 1]
+    workings.header("AD4", *shown, "length", "mark")
+    call = f"SREL_PERIODS({DATA},Test_end,Horizon,,,,,,,Ship_time)"
+    periods = f"SREL_BLOCK({call},{by_period.MOST_WEEKS + by_period.MOST_AHEAD + 1},{len(shown)})"
+    cells = workings.at("AD5").rows(0, _BAR_POINTS - 1)
+    points = workings.block(
+        cells._replace(right=cells.left + len(shown) + 1),
+        f"=IFERROR(SREL_BARS({periods},{_BAR_POINTS},N(Ship_time)),NA())",
+        look.GENERAL,
     )
-    x = TIME_AXIS if data.origin is None else Axis("Date", low=None, number_format=look.SHORT_DATE)
-    return Chart("Failures a period", x, Axis("Failures"), [Series("Failures", steps.column(0), steps.column(1))])
+    x, found, *band = (
+        points.column(shown.index(name)) for name in ("period_end", "failures", "lower", "expected", "upper")
+    )
+    length, mark, spare = (points.column(len(shown) + offset) for offset in range(3))
+    series = decision_panel.band_series(workings, x, found, band, spare)
+    series += decision_panel.objective_and_ship_series(
+        workings, x, f"{target}*{length}", mark, f"{found},{band[-1]}", spare.column(2)
+    )
+    axis = TIME_AXIS if data.origin is None else Axis("Date", number_format=look.SHORT_DATE)
+    return Chart("Failures a period", replace(axis, step=(_BAR_POINTS - 1) // 5), Axis("Failures"), series)
 
 
 def _models(page: Page, workings: Page, observed: Series) -> None:

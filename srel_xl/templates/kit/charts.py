@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from srel_xl.templates.kit import look
 
+_FILLED = {"bars": {"type": "column"}, "area": {"type": "area", "subtype": "stacked"}}
+
 
 @dataclass(frozen=True)
 class Series:
@@ -13,7 +15,7 @@ class Series:
     """Text, or a reference that starts with an equals sign."""
     x: object
     y: object
-    drawn: Literal["line", "points", "joined points", "guide", "bars", "area"] = "line"
+    drawn: Literal["line", "points", "joined points", "guide", "mark", "bars", "area"] = "line"
     colour: int | None = None
     """A place in the palette. By default lines and bars take the colours in turn, and points are dark."""
     fill: str = ""
@@ -28,7 +30,7 @@ class Axis:
     log: bool = False
     number_format: str = look.GENERAL
     is_of_dates: bool = False
-    """For the x of areas."""
+    """For the x of areas. Without it, their points must be evenly spaced, and `step` counts those between labels."""
     step: float | None = None
 
 
@@ -42,26 +44,23 @@ class Chart:
 
 
 def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
-    """A chart with any bars has categories along x, and one of areas has dates. All others are scatter charts."""
-    has_bars = any(series.drawn == "bars" for series in chart.series)
-    drawing = workbook.add_chart(
-        {"type": "column"}
-        if has_bars
-        else {"type": "area", "subtype": "stacked"}
-        if chart.x.is_of_dates
-        else {"type": "scatter", "subtype": "straight"}
-    )
-    lines = workbook.add_chart({"type": "line"}) if has_bars else drawing
+    """A chart with any bars or areas has categories or dates along x. All others are scatter charts."""
+    filled = next((series.drawn for series in chart.series if series.drawn in _FILLED), None)
+    drawing = workbook.add_chart(dict(_FILLED[filled]) if filled else {"type": "scatter", "subtype": "straight"})
+    lines = workbook.add_chart({"type": "line"}) if filled else drawing
     turn = 0
     for series in chart.series:
         place = turn if series.colour is None else series.colour
         turn += series.drawn in ("line", "bars", "joined points") and series.colour is None
         options = {"name": series.name or " ", "categories": f"={series.x}", "values": f"={series.y}"}
-        (drawing if series.drawn == "bars" else lines).add_series(options | _appearance(series, place))
-    if has_bars and lines.series:
+        (drawing if series.drawn == filled else lines).add_series(options | _appearance(series, place))
+    if filled and lines.series:
         drawing.combine(lines)
     drawing.set_title({"name": chart.title, "name_font": _font(12, look.NAVY, bold=True), "overlay": False})
-    drawing.set_x_axis(_axis(chart.x, gridlines=False, has_scale=not has_bars))
+    x_axis = _axis(chart.x, gridlines=False, has_scale=not filled)
+    if filled == "area" and not chart.x.is_of_dates:
+        x_axis |= {"text_axis": True, "interval_unit": chart.x.step, "major_tick_mark": "none"}
+    drawing.set_x_axis(x_axis)
     drawing.set_y_axis(_axis(chart.y, gridlines=True, has_scale=True))
     unnamed = [index for index, series in enumerate(chart.series) if not series.name]
     legend = {"position": "bottom", "font": _font(9), "delete_series": unnamed}
@@ -79,6 +78,8 @@ def _appearance(series: Series, place: int) -> dict[str, Any]:
         return {"fill": {"color": colour}, "gap": 70}
     if series.drawn == "guide":
         return {"line": {"color": look.GREY if series.colour is None else colour, "width": 1.25, "dash_type": "dash"}}
+    if series.drawn == "mark":
+        return {"line": {"color": look.INK, "width": 1.25}}
     if series.drawn == "points":
         return {"line": {"none": True}, "marker": _marker(look.INK if series.colour is None else colour)}
     line = {"color": colour, "width": 2, "dash_type": look.SERIES_DASHES[place % len(look.SERIES_DASHES)]}

@@ -29,6 +29,11 @@ SMALL_NOTE: Style = {
     "bottom_color": RULE,
 }
 FINDING: Style = {"bg_color": "#E8F1F8", "text_wrap": True, "indent": 1, "align": "left"}
+DECISION: Style = {"bg_color": "#FFF4DE", "text_wrap": True, "indent": 1, "align": "left"}
+"""Amber, until a rule turns it green or red."""
+STATUS: Style = {**DECISION, "font_size": 26, "bold": True, "font_color": "#8A5200"}
+DECIDED = {"ready": ("#00704F", "#E3F4EC"), "not_yet": ("#B3261E", "#FBE9E7")}
+"""The colours of the text and of the fill."""
 WARNING: Style = {"bold": True, "font_color": "#B3261E", "font_size": 10, "shrink": True}
 HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"}
 LABEL: Style = {"bottom": 1, "bottom_color": RULE, "align": "left", "indent": 1}

@@ -124,7 +124,7 @@ class Page:
         sheet.fit_to_pages(1, 0)
         if columns > 10:
             sheet.set_landscape()
-        self._grow(0, 36)
+        self.grow(0, 36)
         self._write(self.at("B1"), title, look.TITLE)
         if introduction:
             self.note(self.across(2), introduction)
@@ -149,7 +149,7 @@ class Page:
         """The answer in words: a formula a row, each with room for two lines."""
         rows = [self.across(first_row + index) for index in range(len(sentences))]
         for cells, sentence in zip(rows, sentences, strict=True):
-            sentence = self._if_computed(sentence[1:], cells is rows[0])
+            sentence = self.if_computed(sentence[1:], cells is rows[0])
             self.wrapped(cells, sentence, look.FINDING, 2 * self.columns * look.CHARACTERS_A_COLUMN)
         if name:
             self.book.name(name, rows[0].column(0)._replace(bottom=rows[-1].bottom))
@@ -160,13 +160,13 @@ class Page:
             self.label(f"B{row}:C{row}", question, **{**look.FINDING, "bold": True})
             self.wrapped(
                 self.at(f"D{row}:K{row}"),
-                self._if_computed(answer, row == first_row),
+                self.if_computed(answer, row == first_row),
                 {**look.LABEL, **look.FINDING},
                 224,
             )
         self.book.name(name, self.at(f"D{first_row}:D{first_row + len(rows) - 1}"))
 
-    def _if_computed(self, expression: str, is_first: bool) -> str:
+    def if_computed(self, expression: str, is_first: bool) -> str:
         """Without the add-in every call fails, and an answer would blame the user's data for that."""
         return (
             f"={expression}" if self.book.uncomputed else f'=IF(Add_in_check=2,{expression},"{_NO_ADD_IN * is_first}")'
@@ -340,10 +340,10 @@ class Page:
     def wrapped(self, cells: Cells, text: str, style: Style, length: int) -> Cells:
         lines = math.ceil((length or len(text)) / (cells.width * look.CHARACTERS_A_COLUMN))
         if cells.height == 1 and lines > 1:
-            self._grow(cells.top, lines * look.ROW_PIXELS)
+            self.grow(cells.top, lines * look.ROW_PIXELS)
         return self._write(cells, text, style)
 
-    def _grow(self, row: int, pixels: int) -> None:
+    def grow(self, row: int, pixels: int) -> None:
         self._heights[row] = max(pixels, self._heights.get(row, 0))
         self.sheet.set_row_pixels(row, self._heights[row])
 

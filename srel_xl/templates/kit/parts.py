@@ -44,7 +44,7 @@ def data_settings(page: Page, data: Cells, kind: str, unit: str, test_end: float
     page.heading("E4", "How to read the data")
     page.ask("E5:H5", "Kind of data", "Kind", kind, rules.choice(*kinds))
     page.ask("E6:H6", "Unit of time", "Unit", unit, rules.SHORT_TEXT)
-    page.ask("E7:H7", "End of testing, if after the last row", "Test_end", test_end, rules.POSITIVE)
+    page.ask("E7:H7", "End, if after the last row (test_end)", "Test_end", test_end, rules.POSITIVE)
     page.label("E8:G8", "Failures")
     page.label("E9:G9", with_unit("Time tested"))
     size = f'=IFERROR(FAILURE_TOTAL({DATA},{{"failures";"test_end"}},Test_end),"")'

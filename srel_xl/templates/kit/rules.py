@@ -17,6 +17,7 @@ COUNT = _number("integer", ">=", "a whole number, 0 or more", value=0)
 POSITIVE_COUNT = _number("integer", ">=", "a whole number, 1 or more", value=1)
 SHORT_TEXT = _number("length", "<=", "at most 30 characters", value=30)
 LONG_TEXT = _number("length", "<=", "at most 255 characters", value=255)
+ANY_TEXT = _number("length", "<=", "at most 32,767 characters", value=32_767)
 DATE = _number("decimal", ">", "a date", value=18_264)
 ANYTHING: Rule = {
     "validate": "any",

@@ -1,0 +1,128 @@
+"""The decision to ship, and the verdict behind it."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from srel_xl.core.arrays import Entry, Table
+from srel_xl.core.data import FailureData
+from srel_xl.core.decisions.analysis import analyse
+from srel_xl.core.decisions.decision import USUAL_CHANCE, with_confirmed
+from srel_xl.core.decisions.decision_words import decide
+from srel_xl.core.decisions.outlook import Outlook
+from srel_xl.core.decisions.verdict import findings
+from srel_xl.core.notes import Weight
+from srel_xl.formulas.failure_range import (
+    Chance,
+    ClosedStatuses,
+    Confirm,
+    Data,
+    Kind,
+    OpenStatuses,
+    Resolved,
+    Ship,
+    Span,
+    Start,
+    Target,
+    TestEnd,
+    Types,
+    Unit,
+    Where,
+    read_range,
+)
+from srel_xl.formulas.fit_range import cached_fit, cached_forecast
+from srel_xl.formulas.function import Topic, one
+from srel_xl.formulas.items import interval_cells, rows_or_item
+from srel_xl.formulas.readers import count, one_of
+from srel_xl.reading.quantities import Wishes
+from srel_xl.reading.questions import Door
+
+TOPIC = Topic("Shipping")
+MOST_DOUBTS = 5
+_ITEMS = ("status", "reason", "target", "chance", "needs", "wait")
+
+
+def _in_unit(data: FailureData, unit: str | None) -> FailureData:
+    """Dated data are always in days."""
+    return replace(data, unit=unit) if unit and data.origin is None else data
+
+
+@TOPIC.function('=SREL_DECISION(NTDS_TIMES,0.02,,"status")', "not_yet", spills=True)
+def srel_decision(
+    data: Data,
+    target: Target = None,
+    kind: Kind = None,
+    item: Annotated[
+        str | None,
+        one(one_of(*_ITEMS), 'One row of the table, such as "status" or "reason". Left out, the table spills.'),
+    ] = None,
+    test_end: TestEnd = None,
+    ship: Ship = None,
+    chance: Chance = USUAL_CHANCE,
+    max_open: Annotated[int | None, one(count, "The most open bugs with which you would ship.")] = None,
+    confirm: Confirm = None,
+    unit: Unit = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+) -> Any:
+    """Can we ship? The status is ready, not_yet or cannot_tell, and the reason says why and what to do next.
+
+    The further rows are the target; the chance of keeping to it; the chance that it needs; the wait until then, or the
+    word open if that is out of sight; and up to five doubts about the data that could change the answer, or
+    else cautions that would only move the chance. Without a target it cannot tell, and gives the present rate.
+    An earlier test_end looks back to that time.
+    """
+    imported = read_range(
+        data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved, as_of=True
+    )
+    failures = with_confirmed(_in_unit(imported.data, unit), confirm or ())
+    asked = Wishes(target=target, ship=ship, chance=chance, max_open=max_open).on_the_scale_of(failures)
+    decision = decide(Outlook(failures, cached_forecast), asked.conditions, Door.CELL.option)
+    rows: dict[str, Entry] = {name: getattr(decision, name) for name in _ITEMS} | {"status": decision.status.value}
+    for name, notes in (("doubt", decision.doubts), ("caution", decision.cautions)):
+        rows |= {f"{name}{number}": str(note) for number, note in enumerate(notes[:MOST_DOUBTS], 1)}
+    return rows_or_item(rows, item)
+
+
+@TOPIC.function("=LEFT(INDEX(SREL_VERDICT(NTDS_TIMES),2,2),3)", "Yes", spills=True)
+def srel_verdict(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    horizon: Span = None,
+    target: Target = None,
+    unit: Unit = None,
+    ship: Ship = None,
+    where: Where = None,
+    types: Types = None,
+    start: Start = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+    chance: Chance = USUAL_CHANCE,
+) -> Table:
+    """The whole analysis in words: question, answer, estimate, lower, upper.
+
+    The rows are growth, the models, the faults that testing as long again would find, the next failures, and the
+    waits for an even, a 10% and a 90% chance of keeping the objective, which by default is near half of the recent
+    rate. Without growth there is no release date. With ship, a sixth row gives the chance from that day. It takes the
+    data as they stand: SREL_DECISION weighs the doubts about them.
+    """
+    failures = _in_unit(
+        read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data, unit
+    )
+    asked = Wishes(horizon, target, ship, chance=chance).on_the_scale_of(failures)
+    first, *others = findings(
+        analyse(failures, asked.horizon, fitter=cached_fit, goal=None, conditions=asked.conditions)
+    )
+    # SREL_NOTES has the reasons in full, for which a cell of an array has no room.
+    left_out = [note.brief for note in failures.notes if note.weight is Weight.LEFT_OUT]
+    first = first._replace(answer=" ".join([first.answer, *left_out]))
+    rows = (
+        (question, answer, *(interval_cells(interval) if interval else [None] * 3))
+        for question, answer, interval in (first, *others)
+    )
+    return Table(("question", "answer", "estimate", "lower", "upper"), tuple(rows))

@@ -1,0 +1,153 @@
+"""The types, resolutions and statuses that trackers come with, and what each is taken for.
+
+They are the stock ones of Jira, Azure DevOps, GitHub, GitLab, Bugzilla, Mantis, Redmine and ServiceNow, with their
+usual translations. Teams invent others, so the file's own evidence comes first, and a word that is not here is flagged.
+"Approved" is no status here, as it means closed in Jira and open in Azure DevOps.
+"""
+
+import functools
+import re
+
+from srel_xl.reading.vocabulary import phrases, words_of
+
+# What a row is. A type needs only to contain a word of BUG or INCIDENT; a label must contain one of BUG.
+BUG = phrases(
+    """bug, bugs, defect, defects, incident, regression, defecto, bogue, anomalie, défaut, fehler, defeito, błąd,
+    usterka, difetto, дефект, баг, ошибка, バグ, 不具合, 障害, 欠陥, 缺陷, 故障, 错误, 錯誤, 臭蟲, 버그, 결함"""
+)
+INCIDENT = phrases(
+    """error, fault, failure, problem, anomaly, outage, fallo, falla, incidente, problema, erreur, problème,
+    störung, vorfall, defekt, erro, falha, incydent, awaria, errore, fout, инцидент, インシデント, エラー, 事件,
+    errors, faults, failures, problems, incidents, crash, errores, fallos, defectos, anomalies, erros,
+    defeitos, błędy, ошибки"""
+)
+REQUEST = phrases(
+    """feature, features, new feature, feature request, enhancement, enhancement request, improvement, change request,
+    request, service request, wish, wishlist, suggestion, idea, inquiry help, mejora, nueva función, évolution,
+    amélioration, nouvelle fonctionnalité, verbesserung, neue funktion, änderungswunsch, melhoria, funcionalidade,
+    ulepszenie, nowa funkcja, funzionalità, miglioramento, улучшение, 機能, 改善, 要望, 新機能, 功能, 改进, 新功能,
+    새기능"""
+)
+# A type column with one of these tells bugs from other work. Without any, it may hold the classes of defect.
+OTHER_WORK = REQUEST | phrases(
+    """task, tasks, sub task, subtask, story, user story, epic, initiative, product backlog item, spike, chore,
+    pull request, it help, tarea, tareas, subtarea, historia, épica, tâche, sous tâche, récit, épopée, aufgabe,
+    unteraufgabe, tarefa, subtarefa, épico, zadanie, podzadanie, attività, compito, taak, задача, подзадача, история,
+    タスク, サブタスク, ストーリー, エピック, 任务, 子任务, 故事, 需求, 任務, 작업, 스토리"""
+)
+# These name other work beside "Bug", and a class of defect beside "Logic" or "Interface".
+MAYBE_OTHER_WORK = phrases(
+    """support, question, documentation, docs, test, test case, test plan, test suite, requirement, change, risk,
+    review, impediment, technical debt, refactoring, soporte, assistance, unterstützung, suporte, wsparcie, поддержка,
+    サポート, 支持"""
+)
+ANY_ISSUE = phrases("issue, ticket")
+NO_FAULT = phrases(
+    """duplicate, duplicated, dup, invalid, not a bug, notabug, not a defect, not a problem, not an issue, no bug,
+    works as designed, working as designed, as designed, by design, works as intended, working as intended,
+    rejected, duplicado, duplicada, no válido, no válida, inválido, inválida, rechazada, rechazado, no es un error,
+    doublon, en double, dupliqué, invalide, non valide, rejeté, duplikat, ungültig, kein fehler, abgewiesen,
+    abgelehnt, rejeitada, rejeitado, não é um bug, nieprawidłowe, odrzucony, odrzucone, duplicato, rifiutato,
+    duplicaat, дубликат, отклонена, 重複, 却下, 無効, 仕様通り, 仕様どおり, 重复, 无效, 已拒绝, 设计如此, 중복,
+    removed, no change required, user error, created in error, pas un bogue"""
+)
+
+# Where a bug stands.
+REOPENED = phrases(
+    """reopened, re opened, reopen, reabierta, reabierto, rouvert, réouvert, erneut geöffnet, wiedereröffnet, reaberto,
+    reaberta, ponownie otwarte, 再オープン, 重新打开"""
+)
+OPEN = phrases(
+    """open, opened, new, to do, backlog, active, assigned, in progress, in review, confirmed, unresolved, abierta,
+    abierto, nueva, en curso, por hacer, sin resolver, ouvert, nouveau, en cours, à faire, non résolu, offen, neu,
+    in arbeit, zu erledigen, nicht erledigt, aberto, novo, em andamento, não resolvido, otwarte, nowy, w toku,
+    nierozwiązane, オープン, 新規, 進行中, 未対応, 未解決, 打开, 新建, 进行中, 待办, 未解决,
+    todo, doing, under review, selected for development, building, build broken, draft, pending, escalated,
+    waiting for support, waiting for customer, work in progress, under investigation, proposed, committed,
+    indeterminate, unconfirmed, feedback, acknowledged, on hold, awaiting problem, awaiting user info,
+    awaiting evidence, assess, root cause analysis, fix in progress, triage, blocked, comentarios, commentaire,
+    in bearbeitung, フィードバック, 反馈"""
+)
+CLOSED = phrases(
+    """closed, resolved, done, fixed, verified, completed, cerrada, cerrado, resuelta, resuelto, finalizada, fermé,
+    résolu, terminé, geschlossen, erledigt, gelöst, fertig, fechado, resolvido, concluído, zamknięte, zamknięty,
+    rozwiązane, gotowe, クローズ, 終了, 解決, 解決済み, 完了, 已关闭, 已解决, 完成,
+    complete, closed complete, fixed and verified, work finished, implemented, released, delivered,
+    listo, hecho, abgeschlossen, behoben, corrigé, corregido, corrigido, 修正済み, 已修复"""
+)
+# Closed without a fix, and so often without a resolution or a date. The report was of a fault all the same.
+ABANDONED = phrases(
+    """cancelled, canceled, declined, withdrawn, abandoned, obsolete, won't fix, wontfix, wont fix, won't do, wont do,
+    will not fix, not planned, not fixable, cannot reproduce, can't reproduce, unable to reproduce, not reproducible,
+    worksforme, works for me, incomplete, moved, known error, closed incomplete, closed skipped, cancelado, cancelada,
+    annulé, abgebrochen, anulowane, キャンセル, 已取消"""
+)
+# Reasons that say nothing of whether a bug is open. Azure DevOps gives every bug one.
+OTHER_REASONS = phrases(
+    """approved, deferred, later, remind, suspended, build failure, new defect reported, commitment made by the team,
+    work started, work stopped, investigate, not fixed, test failed, regression, reactivated, copied to backlog"""
+)
+
+
+def _has_word(words: str, known: frozenset[str]) -> bool:
+    """Scripts without spaces are searched for the word anywhere."""
+    return not known.isdisjoint(words.split()) or any(word in words for word in known if word[0] > "\u3000")
+
+
+def is_other_work(text: str) -> bool:
+    """Such as "Task" or "Technical task", but not "Task bug"."""
+    words = words_of(text)
+    if words in OTHER_WORK:
+        return True
+    last = words.rpartition(" ")[2]
+    return last in OTHER_WORK and last not in ("request", "feature", "features")
+
+
+@functools.lru_cache(maxsize=4096)
+def is_bug_type(text: str) -> bool:
+    words = words_of(text)
+    names_other_work = _has_word(words, OTHER_WORK | MAYBE_OTHER_WORK)
+    is_work_on_one = names_other_work and words.rpartition(" ")[2] not in BUG | INCIDENT
+    return _has_word(words, BUG | INCIDENT) and not (is_work_on_one or is_no_fault(text))
+
+
+@functools.lru_cache(maxsize=4096)
+def is_bug_label(label: str) -> bool:
+    words = words_of(label)
+    is_bug = _has_word(words, BUG) or words in INCIDENT or "crash" in words.split()
+    return is_bug and not is_no_fault(label) and not re.search(r"\b(not|non|no) ", words)
+
+
+@functools.lru_cache(maxsize=4096)
+def is_other_label(label: str) -> bool:
+    """Whether it says that a row is something else than a bug, as "enhancement" or "type: question" do."""
+    words = words_of(label)
+    return _has_word(words, OTHER_WORK | MAYBE_OTHER_WORK) or is_no_fault(label) or _has_word(words, BUG)
+
+
+def _parts(text: str) -> list[str]:
+    """The words of the whole, and of each part of such as "Closed: duplicate" or "3 - Resolved"."""
+    return [words_of(part) for part in (text, *re.split(r"[:/(]| - ", text[:100]))]
+
+
+@functools.lru_cache(maxsize=4096)
+def is_no_fault(text: str) -> bool:
+    """Whether a resolution, status or label says that a report is a duplicate, or no fault at all."""
+    return not NO_FAULT.isdisjoint(_parts(text))
+
+
+def is_abandoned(text: str) -> bool:
+    return is_no_fault(text) or not ABANDONED.isdisjoint(_parts(text))
+
+
+@functools.lru_cache(maxsize=4096)
+def means_closed(text: str) -> bool | None:
+    """None for a word that is not known."""
+    if not (OPEN | REOPENED).isdisjoint(_parts(text)):
+        return False
+    return True if is_abandoned(text) or not CLOSED.isdisjoint(_parts(text)) else None
+
+
+def is_known_resolution(text: str) -> bool:
+    """Bugzilla writes three dashes for none."""
+    return not words_of(text) or means_closed(text) is not None or words_of(text) in OTHER_REASONS

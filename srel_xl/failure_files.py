@@ -1,5 +1,6 @@
 """A user's file as failure data. Among several sheets it takes the one that is likely, or asks."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,8 @@ from srel_xl.core.errors import DataError, SrelError
 from srel_xl.core.notes import Note
 from srel_xl.file_formats.sheet import choice_of_sheets, likelihood_by_name, read_sheets
 from srel_xl.reading.beside_counts import with_effort
-from srel_xl.reading.cells import either
+from srel_xl.reading.cells import either, quoted, some_of
+from srel_xl.reading.cures import outcome, read_or_ask
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Choices, Door, Question, worded
 from srel_xl.reading.reader import Imported, read_sheet
@@ -40,19 +42,32 @@ def read_failure_sheets(sheets: Sequence[Sheet], choices: Choices, door: Door = 
         raise DataError(
             f"{likeliest[0].description}: {worded(problem, door)}; for another sheet, {others.spelled(door)}"
         ) from None
-    if rivals := [sheet for sheet in likeliest[1:] if _is_readable(sheet, choices, door)]:
-        names = either((sheet.description for sheet in [likeliest[0], *rivals][:3]), "and")
-        raise Question(f"it has failure data in {len(rivals) + 1} sheets, such as {names}", by_name)
+    readable = {likeliest[0].name: imported}
+    for sheet in likeliest[1:]:
+        with contextlib.suppress(SrelError):
+            readable[sheet.name] = _read(sheet, choices, door)
+    if len(readable) > 1:
+        shown = list(readable.items())[:3]
+        names = either((found.table.sheet.description for _, found in shown), "and")
+        results = "; with ".join(f"{quoted(name)}: {outcome(found)}" for name, found in shown)
+        raise Question(
+            f"it has failure data in {len(readable)} sheets, such as {names}",
+            choice_of_sheets(list(readable)),
+            sequel=f"That would give, with {results}",
+        )
     if _likelihood(likeliest[0]) < 0:
         raise Question("no sheet looks as if it holds failures", by_name)
-    unread = [sheet.description for sheet in sheets[1:7]] + [f"{len(sheets) - 7} more"] * (len(sheets) > 7)
-    notes = (*imported.notes, Note(f"Not read: {either(unread, 'and')}."))
+    unread = some_of([sheet.description for sheet in sheets[1:]], 6)
+    notes = (*imported.notes, Note(f"Not read: {unread}."))
     return replace(imported, data=replace(imported.data, notes=notes))
 
 
 def _read(sheet: Sheet, choices: Choices, door: Door) -> Imported:
-    imported = read_sheet(sheet, choices, door)
-    return imported if choices.effort is None else with_effort(imported, choices.effort, choices.effort_kind)
+    def read(chosen: Choices) -> Imported:
+        imported = read_sheet(replace(sheet, decimal=chosen.decimal or sheet.decimal), chosen, door)
+        return imported if chosen.effort is None else with_effort(imported, chosen.effort, chosen.effort_kind)
+
+    return read_or_ask(read, choices, door)
 
 
 def _likelihood(sheet: Sheet) -> int:
@@ -62,11 +77,3 @@ def _likelihood(sheet: Sheet) -> int:
     words = {cell for row in sheet.rows[:30] for cell in row if isinstance(cell, str)}
     roles = {role_of(word) for word in words if words_of(word) not in ("time", "total")}
     return int(bool(roles & HOLDS_FAILURES - {Role.DATE}))
-
-
-def _is_readable(sheet: Sheet, choices: Choices, door: Door) -> bool:
-    try:
-        _read(sheet, choices, door)
-    except SrelError:
-        return False
-    return True

@@ -5,8 +5,8 @@ import zipfile
 
 from srel_xl.core.errors import DataError
 
-ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SAVE = "give the table as CSV, .xlsx, .xls or .ods"
+GZIP, ZIP, COMPOUND_FILE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+SAVE_AS = "give the table as CSV, .xlsx, .xls or .ods"
 _UNPACK = "unpack it, and give the file inside"
 _BY_START = {
     b"%PDF": "a PDF document",
@@ -22,7 +22,7 @@ _BY_START = {
     b"MATLAB ": "a MATLAB file",
     b"MIME-Version": "a single-file web page",
 }
-_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR"}
+_ARCHIVES = {GZIP: "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR"}
 _BY_PART = {
     "xl/workbook.bin": "a binary .xlsb workbook",
     "word/document.xml": "a Word document",
@@ -35,7 +35,7 @@ _BY_PART = {
 def refuse_by_start(content: bytes) -> None:
     for start, name in _BY_START.items():
         if content.startswith(start):
-            raise DataError(f"it is {name}: {_SAVE}")
+            raise DataError(f"it is {name}: {SAVE_AS}")
     for start, name in _ARCHIVES.items():
         if content.startswith(start):
             raise DataError(f"it is a {name} archive: {_UNPACK}")
@@ -44,7 +44,11 @@ def refuse_by_start(content: bytes) -> None:
 def other_zip(content: bytes) -> DataError:
     parts = set(zipfile.ZipFile(io.BytesIO(content)).namelist())
     name = next((name for part, name in _BY_PART.items() if part in parts), None)
-    return DataError(f"it is {name}: {_SAVE}" if name else f"it is a zip archive, and no workbook: {_UNPACK}")
+    return DataError(
+        f"it is {name}: {SAVE_AS}"
+        if name
+        else f"it is a zip archive that holds no workbook, and not just one file: {_UNPACK}"
+    )
 
 
 def refuse_other_compound_file(content: bytes) -> None:
@@ -55,11 +59,5 @@ def refuse_other_compound_file(content: bytes) -> None:
         raise DataError("the workbook is password-protected: save a copy without the password")
     if has_stream("WordDocument") or not (has_stream("Workbook") or has_stream("Book")):
         raise DataError(
-            f"it is {'a Word document' if has_stream('WordDocument') else 'an Office file but no workbook'}: {_SAVE}"
+            f"it is {'a Word document' if has_stream('WordDocument') else 'an Office file but no workbook'}: {SAVE_AS}"
         )
-
-
-def refuse_xml(text: str) -> None:
-    if text[:1000].lstrip().startswith(("<?xml", "<rss", "<Workbook")):
-        name = "an Excel 2003 XML spreadsheet" if "office:spreadsheet" in text[:2000] else "XML"
-        raise DataError(f"it is {name}: {_SAVE}")

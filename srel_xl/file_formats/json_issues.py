@@ -1,35 +1,58 @@
 """Issues in JSON, as GitHub, GitLab, Jira and Azure DevOps give them, turned into a table with a row for each."""
 
+import itertools
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from srel_xl.core.errors import DataError
-from srel_xl.file_formats.limits import MOST_NESTING, require_markup_size, require_size, too_deep
+from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.file_formats.json_size import require_json_within_limits
+from srel_xl.file_formats.limits import require_markup_size, require_size
 from srel_xl.reading.cells import Cell, Grid, to_cell
+from srel_xl.reading.headings import Role, role_of
 
 _START = re.compile(r'\s*(\[\s*([\[{\]"]|[\d.]+\s*,)|\{\s*["}])')
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
 _SPACE = re.compile(r"\s*")
 _NAMES = ("name", "title", "displayName", "login", "value")
-_LISTS = ("issues", "items", "value", "values", "nodes", "edges", "data", "repository", "project", "bugs")
+_LISTS = (
+    "issues",
+    "items",
+    "value",
+    "values",
+    "nodes",
+    "edges",
+    "data",
+    "repository",
+    "project",
+    "bugs",
+    "search",
+    "result",
+)
+_KEYS = ("id", "key", "number", "iid")
+_TOTALS = ("total", "total_count", "totalCount", "issueCount")
+_MORE_FOLLOW = ("hasNextPage", "nextPageToken", "continuationToken", "@odata.nextLink", "next_page", "has_more")
 _PAGE_SIZES = (20, 30, 50, 100)
 _DOTTED = re.compile(r"^(System|Microsoft\.VSTS\.\w+)\.")
+
+
+class _Page(NamedTuple):
+    entries: list[Any]
+    about: dict[str, Any]
+    """The fields around the entries, which may say how many there are in all."""
 
 
 def is_json(text: str) -> bool:
     return bool(_START.match(text[:1000]))
 
 
-def json_table(text: str) -> tuple[Grid, list[str]]:
+def json_table(text: str) -> tuple[Grid, list[Note]]:
     """The rows under a header, and a note if the file may be only one page of the issues."""
     require_markup_size(text, "JSON")
-    _require_shallow(text)
-    documents = list(_documents(text))
-    entries = [entry for document in documents for entry in _entries(document)]
+    require_json_within_limits(text)
+    pages = [page for document in _documents(text) for page in _pages(document)]
+    entries = [entry for page in pages for entry in page.entries]
     require_size(len(entries))
     if not entries:
         raise DataError("it is JSON with no issues in it: export some, and check the filter")
@@ -39,14 +62,7 @@ def json_table(text: str) -> tuple[Grid, list[str]]:
     headings = list(dict.fromkeys(name for issue in issues for name in issue))
     require_size(len(issues), len(headings))
     rows: Grid = [[_cell(_DOTTED.sub("", name)) for name in headings]]
-    return rows + [[_cell(issue.get(name)) for name in headings] for issue in issues], _paging(documents, len(issues))
-
-
-def _require_shallow(text: str) -> None:
-    marks = np.frombuffer(_STRING.sub(b"", text.encode("utf-8", "replace")), np.uint8)
-    brackets = marks[np.isin(marks, list(b"[]{}"))]
-    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0) > MOST_NESTING:
-        raise too_deep("JSON")
+    return rows + [[_cell(issue.get(name)) for name in headings] for issue in issues], _paging(pages, issues)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -61,21 +77,44 @@ def _documents(text: str) -> Iterator[Any]:
         yield document
 
 
-def _entries(document: Any) -> list[Any]:
+def _pages(document: Any) -> Iterator[_Page]:
+    """A page may lie several objects deep, and a document may be a list of pages."""
     if isinstance(document, dict):
         inner = next((document[name] for name in _LISTS if isinstance(document.get(name), list | dict)), None)
-        is_issue = any(re.search("(?i)creat|fields", name) for name in document)
-        return [document] if is_issue or inner is None else _entries(inner)
-    if not isinstance(document, list):
-        return [document]
-    are_pages = all(isinstance(page, list) and all(isinstance(entry, dict) for entry in page) for page in document)
-    return [entry for page in document for entry in page] if are_pages else document
+        if inner is None or any(re.search("(?i)creat|fields", name) for name in document):
+            yield _Page([document], {})
+            return
+        about = document | (document["pageInfo"] if isinstance(document.get("pageInfo"), dict) else {})
+        yield from (page._replace(about=about | page.about) for page in _pages(inner))
+    elif not isinstance(document, list):
+        yield _Page([document], {})
+    elif document and all(map(_is_page, document)):
+        yield from (page for each in document for page in _pages(each))
+    else:
+        yield _Page(document, {})
+
+
+def _is_page(value: Any) -> bool:
+    if isinstance(value, list):
+        return all(isinstance(entry, dict) for entry in value)
+    if not isinstance(value, dict) or any(re.search("(?i)creat|fields", name) for name in value):
+        return False
+    return any(isinstance(value.get(name), list) for name in _LISTS) or isinstance(value.get("data"), dict)
 
 
 def _fields(issue: dict[str, Any]) -> dict[str, Any]:
     for name in ("node", "fields"):
         if isinstance(inner := issue.get(name), dict):
             issue = {key: value for key, value in issue.items() if key != name} | inner
+    status, links = issue.get("status"), issue.get("_links")
+    if isinstance(status, dict) and isinstance(category := status.get("statusCategory"), dict):  # Jira
+        issue = issue | {"Status Category": category.get("key", category)}
+    if isinstance(status, dict) and isinstance(status.get("is_closed"), bool):  # Redmine
+        issue = issue | {"Status Category": "closed" if status["is_closed"] else "open"}
+    if issue.get("closed_as_duplicate_of") or (
+        isinstance(links, dict) and links.get("closed_as_duplicate_of")
+    ):  # GitLab
+        issue = issue | {"Resolution": "Duplicate"}
     return issue
 
 
@@ -90,11 +129,30 @@ def _cell(value: Any) -> Cell:
     return value.strip().encode("utf-8", "replace").decode() if isinstance(value, str) else to_cell(value)
 
 
-def _paging(documents: list[Any], issues: int) -> list[str]:
-    last = documents[-1] if isinstance(documents[-1], dict) else {}
-    total = last.get("total", last.get("total_count"))
-    if (isinstance(total, int) and total > issues) or last.get("isLast") is False:
-        whole = f"{total:,}" if isinstance(total, int) else "them"
-        raise DataError(f"it is one page of the issues, with {issues:,} of {whole}: add the other pages after it")
-    is_a_page = issues in _PAGE_SIZES and len(documents) == 1 and total is None
-    return [f"There are exactly {issues} issues, a usual size for one page: check that they are all."] * is_a_page
+def _paging(pages: list[_Page], issues: list[dict[str, Any]]) -> list[Note]:
+    """Refuses pages that say that there are more. An issue that an earlier page had too counts once."""
+    keys = [name for name in _KEYS if name in issues[0]]
+    dates = [name for name in issues[0] if role_of(name) is Role.CREATED]
+    count, seen, remaining = 0, set[str](), iter(issues)
+    for page in pages:
+        marks = [
+            str([issue.get(name) for name in keys + dates]) for issue in itertools.islice(remaining, len(page.entries))
+        ]
+        count += sum(not keys or mark not in seen for mark in marks)
+        seen.update(marks)
+    last = pages[-1].about
+    total = next((last[name] for name in _TOTALS if type(last.get(name)) is int), None)
+    has_the_last_page = any(
+        page.about.get("isLast") is True or page.about.get("hasNextPage") is False for page in pages
+    )
+    says_more = last.get("isLast") is False or any(last.get(name) for name in _MORE_FOLLOW)
+    is_short = says_more and not has_the_last_page if total is None else total > count
+    if is_short:
+        whole = "them" if total is None else f"{total:,}"
+        raise DataError(f"it is one page of the issues, with {count:,} of {whole}: add the other pages after it")
+    if any(page.about.get("incomplete_results") is True for page in pages):
+        raise DataError("it is the result of a search that gave up before its end: run the search again")
+    if count in _PAGE_SIZES and len(pages) == 1 and total is None and not has_the_last_page:
+        finding = f"There are exactly {count} issues, a usual size for one page."
+        return [Note(finding, Kind.ONE_PAGE, Weight.WARNING, cure="Check that they are all.")]
+    return []

@@ -45,23 +45,23 @@ def split_report(text: str) -> list[list[str]]:
 
 def _over_columns(line: str, columns: list[tuple[int, int]], distance: int) -> list[str]:
     """`distance` counts the lines of words from this one down to the numbers."""
-    pieces = list(_COLUMNS_APART.finditer(line.replace("\t", "\t ").expandtabs()))
-    if len(pieces) == len(columns) or (len(pieces) > 1 and line.lstrip()[0].isdigit()):
-        return [piece[0] for piece in pieces]
+    parts = list(_COLUMNS_APART.finditer(line.replace("\t", "\t ").expandtabs()))
+    if len(parts) == len(columns) or (len(parts) > 1 and line.lstrip()[0].isdigit()):
+        return [part[0] for part in parts]
     words = _WORD.findall(line)
     is_legend = re.match(r"(?i)\s*col\w*\.? ?\d", line)
-    is_unit = all(piece[0][0] in "([" for piece in pieces)
+    is_unit = all(part[0][0] in "([" for part in parts)
     if len(words) == len(columns) and distance <= 2 and not (is_legend or is_unit or ":" in line):
         return words
     if (
         distance == 1
-        and 0 < len(pieces) < len(columns)
+        and 0 < len(parts) < len(columns)
         and not is_legend
-        and (len(pieces) > 1 or (is_unit and pieces[0].start()))
+        and (len(parts) > 1 or (is_unit and parts[0].start()))
     ):
         row = [""] * len(columns)
-        for piece in pieces:
-            nearest = min(range(len(columns)), key=lambda c: abs(sum(columns[c]) - sum(piece.span())))
-            row[nearest] = f"{row[nearest]} {piece[0]}".strip()
+        for part in parts:
+            nearest = min(range(len(columns)), key=lambda c: abs(sum(columns[c]) - sum(part.span())))
+            row[nearest] = f"{row[nearest]} {part[0]}".strip()
         return row
     return [line.strip()]

@@ -1,11 +1,13 @@
 """A file's cells, whatever its format. The content decides, not the name."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError
-from srel_xl.file_formats import formats, html_tables, json_issues, reports, text, workbooks
-from srel_xl.file_formats.limits import MOST_BYTES, rectangle, require_size
+from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.file_formats import archives, formats, html_tables, json_issues, reports, text, workbooks, xml_issues
+from srel_xl.file_formats.limits import MOST_BYTES, MOST_ROWS, rectangle, require_markup_size
 from srel_xl.files import read_file
 from srel_xl.reading.cells import quoted
 from srel_xl.reading.questions import Pass, Question
@@ -31,12 +33,17 @@ def read_sheets(
     path: Path, name: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> list[Sheet]:
     """The sheets that hold anything, or the one named. A text file has one."""
-    content = read_file(path, MOST_BYTES)
+    content = archives.unpacked(read_file(path, MOST_BYTES))
     formats.refuse_by_start(content)
     if content.startswith((formats.ZIP, formats.COMPOUND_FILE)):
         found = _chosen(_worksheets(content), name, "sheet", decimal)
+        if encoding is not None:
+            note = Note("The encoding that was given has no effect on a workbook.", Kind.UNUSED_OPTION, Weight.WARNING)
+            found = [replace(sheet, notes=[note]) for sheet in found]
     else:
+        _require_limits_before_decoding(content)
         decoded, encoding = text.decode(content, encoding)
+        del content  # a large file must not be held twice
         if html_tables.is_html(decoded):
             tables = {number: rows.copy for number, rows in html_tables.html_tables(decoded).items()}
             found = _chosen(dict(tables), name, "HTML table", decimal)
@@ -47,6 +54,17 @@ def read_sheets(
     if not (filled := [sheet for sheet in found if sheet.rows and sheet.rows[0]]):
         raise DataError("it is empty: give a file with failure data in it")
     return filled
+
+
+def _require_limits_before_decoding(content: bytes) -> None:
+    if len(content) <= MOST_ROWS:
+        return
+    head = text.start_of(content)
+    for name, is_markup in (("HTML", html_tables.is_html), ("XML", xml_issues.is_xml), ("JSON", json_issues.is_json)):
+        if is_markup(head):
+            require_markup_size(content, name)
+            return
+    text.require_table_within_limits(content)
 
 
 def likelihood_by_name(title: str) -> int:
@@ -91,11 +109,12 @@ def _chosen(sheets: workbooks.Worksheets, name: str | None, word: str, decimal: 
 
 
 def _from_text(decoded: str, encoding: str, decimal: str | None) -> Sheet:
-    formats.refuse_xml(decoded)
+    if xml_issues.is_xml(decoded):
+        cells = xml_issues.xml_table(decoded)
+        return Sheet(rectangle(cells), range(len(cells)), "XML", decimal=decimal, line_word="issue")
     if json_issues.is_json(decoded):
         cells, notes = json_issues.json_table(decoded)
         return Sheet(rectangle(cells), range(len(cells)), "JSON", decimal=decimal, notes=notes, line_word="issue")
-    require_size(decoded.count("\n") // 8)  # a row may have several lines
     if reports.is_report(decoded):
         rows = reports.split_report(decoded)
         return Sheet(rectangle(rows), range(1, len(rows) + 1), f"{encoding} text, in columns", " ", decimal)

@@ -10,6 +10,8 @@ import re
 from collections.abc import Iterator
 
 from srel_xl.core.errors import DataError
+from srel_xl.file_formats import reports
+from srel_xl.file_formats.limits import pieces, require_cells, require_size
 from srel_xl.reading.headings import role_of
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.trackers.words import is_bug_type, is_no_fault
@@ -25,7 +27,9 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _NOT_TEXT = re.compile(r"[\x00-\x06\x0e-\x19]")
-_ROWS_SAMPLED = 300
+_ROWS_SAMPLED, _CHARACTERS_SAMPLED, _CHARACTERS_AT_ONCE = 300, 1 << 22, 1 << 18
+_CHARACTERS_WORTH_SHARING = 30_000_000
+_LINE_END = re.compile(r"\r\n|\r|\n")
 _NO_SEPARATOR = "\x1f"
 
 
@@ -85,10 +89,13 @@ def _known_words(text: str) -> int:
 def split(text: str) -> tuple[list[list[str]], list[int], str | None]:
     """The rows, the line on which each starts, and the separator, if there is more than one column."""
     declared = re.match(r'"?sep=(.)"?[;,]*\r?\n', text, re.IGNORECASE)
-    separator = declared[1] if declared else _separator_of(text)
-    rows, lines = [], []
+    separator = declared[1] if declared else _separator_of(text[:_CHARACTERS_SAMPLED])
+    is_large = len(text) > _CHARACTERS_WORTH_SHARING
+    rows, lines, seen = [], [], dict[str, str]()
     try:
         for line, row in _records(text, separator or _NO_SEPARATOR):
+            if is_large:  # most cells of a large table repeat others, and need no memory of their own
+                row = [seen.setdefault(cell, cell) if len(cell) < 8 else cell for cell in row]
             rows.append([] if declared and line == 1 else row)
             lines.append(line)
     except csv.Error:
@@ -97,9 +104,42 @@ def split(text: str) -> tuple[list[list[str]], list[int], str | None]:
     return rows, lines, separator
 
 
+def start_of(content: bytes) -> str:
+    """Enough of a text to tell its format by, in which only the ASCII characters are sure to be right."""
+    head = content[:_CHARACTERS_SAMPLED]
+    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), "latin-1")
+    return head.decode(marked, "ignore").removeprefix("\ufeff")
+
+
+def require_table_within_limits(content: bytes) -> None:
+    """Counts the rows and the cells in the bytes, as the text alone may take four times their memory."""
+    head = start_of(content)
+    separator = " " if reports.is_report(head) else _separator_of(head) or _NO_SEPARATOR
+    rows = separators = 0
+    is_quoted = False
+    for piece in (part.decode("latin-1") for part in pieces(content)):
+        parts = piece.split('"')
+        outside = "".join(parts[is_quoted::2])
+        is_quoted ^= len(parts) % 2 == 0
+        rows += max(outside.count("\n"), outside.count("\r"))
+        separators += len(outside.split()) if separator == " " else outside.count(separator)
+    require_size(rows)
+    require_cells(separators if separator == " " else rows + separators)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """`io.StringIO` holds four bytes a character, so it gets a part of the text at a time."""
+    start = 0
+    while start < len(text):
+        found = _LINE_END.search(text, start + _CHARACTERS_AT_ONCE)
+        stop = found.end() if found else len(text)
+        yield from io.StringIO(text[start:stop], newline="")
+        start = stop
+
+
 def _records(text: str, separator: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
     csv.field_size_limit(1 << 26)
-    lines: Iterator[str] = io.StringIO(text, newline="")
+    lines = _lines(text)
     if separator == " ":
         lines = (" ".join(re.split(r"[ \t]+", line.strip())) for line in lines)
     # A quote that never closes would swallow the rest of the file in silence; this last line shows it.

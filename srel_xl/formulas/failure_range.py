@@ -1,6 +1,7 @@
 """A range of cells as failure data: the arguments that describe it, and the door to the one reader."""
 
 import collections
+import functools
 import itertools
 import re
 from collections.abc import Callable
@@ -12,12 +13,13 @@ from srel_xl.core.errors import DataError
 from srel_xl.formulas.function import one, whole
 from srel_xl.formulas.readers import any_text, fraction, one_of, positive, short_text
 from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
+from srel_xl.reading.cures import read_or_ask
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
 from srel_xl.reading.table import Sheet
 from srel_xl.reading.values.dates import looks_like_date
 
-_LATEST: collections.deque[tuple[Choices, Grid, Imported]] = collections.deque(maxlen=4)
+_LATEST: collections.deque[tuple[Choices, Grid, Imported | str]] = collections.deque(maxlen=4)
 
 read_kind = one_of(*WORDS["kind"])
 DATA_HELP = (
@@ -126,16 +128,25 @@ def read_range(
     choices = replace(choices, types=() if named in ("all", "bugs") else types or ())
     choices = replace(choices, open=open_statuses or (), closed=closed_statuses or (), resolved=resolved)
     choices = replace(choices, end_is_last=not (as_of or where or types or start))
+    result = _read_once(grid, choices)
+    if isinstance(result, str):
+        raise DataError(result)
+    return result
+
+
+def _read_once(grid: Grid, choices: Choices) -> Imported | str:
+    """The data, or why they are refused."""
     # A sheet reads one range in many cells, and comparing it costs far less than reading it. TRUE equals 1, though.
-    for earlier_choices, earlier_grid, imported in tuple(_LATEST):
+    for earlier_choices, earlier_grid, earlier in tuple(_LATEST):
         if choices == earlier_choices and grid == earlier_grid and bool not in map(type, itertools.chain(*grid)):
-            return imported
+            return earlier
+    result: Imported | str
     try:
-        imported = read_sheet(Sheet.of_grid(grid), choices, Door.CELL)
+        result = read_or_ask(functools.partial(read_sheet, Sheet.of_grid(grid), door=Door.CELL), choices, Door.CELL)
     except Question as question:
-        raise DataError(question.worded(Door.CELL)) from None
-    _LATEST.appendleft((choices, grid, imported))
-    return imported
+        result = question.worded(Door.CELL)
+    _LATEST.appendleft((choices, grid, result))
+    return result
 
 
 def forget_ranges() -> None:

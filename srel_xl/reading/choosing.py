@@ -44,7 +44,7 @@ def _only(table: Table, columns: list[int]) -> int:
 def _unnumbered(table: Table) -> list[int]:
     """The filled columns, bar remarks and one that only numbers the rows."""
     filled = table.filled_columns
-    others = [c for c in filled if table.roles[c] not in (Role.NUMBER, Role.REMARK)]
+    others = [c for c in filled if table.roles[c] not in (Role.NUMBER, Role.KEY, Role.REMARK)]
     if len(others) == 2 and table.roles[others[0]] is None and table.is_numbering(others[0]):
         return others[1:]
     return others or filled
@@ -90,6 +90,7 @@ def _likeliest_column(table: Table) -> int:
             return _only(table, columns)
     if columns := _unnamed_dates(table):
         return _only(table, columns)
+    _require_dates_in_a_list(table)
     others = _unnumbered(table)
     if len(table.filled_columns) == 1 or (len(others) == 1 and (any(table.headings) or _title_says_gaps(table))):
         return others[0]
@@ -108,6 +109,18 @@ def _likeliest_column(table: Table) -> int:
     if len(dated) == 1:
         raise Question(cause, Pass("kind", ["dates"], condition=f"if {table.name(dated[0])} has their dates"))
     raise Question(cause, table.choice_of(dated + numeric or others))
+
+
+def _require_dates_in_a_list(table: Table) -> None:
+    """A list of bugs has numbers too, such as their keys, but those count nothing."""
+    described = table.with_role(*_OF_A_TRACKER, Role.STATUS)
+    if len(described) > 1 and not any(map(table.may_be_dates, set(table.filled_columns) - set(described))):
+        measures = [c for c in _unnumbered(table) if c not in described and table.holds_numbers(c)]
+        raise Question(
+            "this is a list of bugs with no date on which each was found",
+            "export it again with that column, such as Created",
+            *([table.choice_of(measures)._replace(condition="if that has the time of each")] if measures else []),
+        )
 
 
 def _rising_times(table: Table) -> list[int]:

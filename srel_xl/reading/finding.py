@@ -246,7 +246,9 @@ def _require_one_table(table: Table, header: int | None, asides: Sequence[int], 
         prose = set(run).intersection(wordy)
         has_headings = any(
             role_of(str(cell)) in HOLDS_FAILURES or _LEGEND.fullmatch(str(cell)[:200])
+            # Among wide rows, a lone word such as "Defects" heads a section, and not a table.
             for index in prose
+            if len(table.headings) < 3 or len(_filled(cells[index])) > 1 or _LEGEND.match(str(_filled(cells[index])[0]))
             for cell in _filled(cells[index])
         )
         repeats = header is not None and any(cells[index] == cells[header] for index in run)

@@ -146,7 +146,9 @@ def role_of(heading: str) -> Role | None:
             return _role_of_words(rest)
         of_failures = _role_of_words(" ".join(_RUNNING.sub("", bare).split())) is Role.COUNT
         return Role.TIME if _OF_TIME.search(rest) and not of_failures else Role.CUMULATIVE
-    return _role_of_words(whole) or _role_of_words(bare)
+    # A heading over two lines may have both a unit and a remark, as "T(i) in minutes (CPU time)" has.
+    barer = words_of(_TRAILING_UNIT.sub("", _TRAILING_UNIT.sub("", heading)))
+    return _role_of_words(whole) or _role_of_words(bare) or (_role_of_words(barer) if len(barer) > 1 else None)
 
 
 def _role_of_words(words: str) -> Role | None:
@@ -157,6 +159,8 @@ def unit_of(heading: str) -> str | None:
     """The unit in a heading such as "Time between failures (days)"."""
     found = _TRAILING_UNIT.search(unicodedata.normalize("NFKC", heading[-_LONGEST:]))
     unit = re.sub(r"(?i)^in ", "", (found[1] or found[2] or "").strip())[:30] if found else ""
+    if found and not re.search(_UNIT, unit.lower()) and (earlier := unit_of(heading[-_LONGEST:][: found.start()])):
+        return earlier
     if len(unit) == 1 and unit not in "shd":  # an index, as in T(i)
         return None
     if _RUNNING.search(words_of(unit)) or "between" in unit:

@@ -84,6 +84,21 @@ def read_times(table: Table, column: int, kind: str, cross_check: bool) -> Recor
     return Record(kind, times, None, columns, notes, next(filter(None, map(unit_of, named)), None), rows=table.rows)
 
 
+def require_a_start(times: Floats) -> None:
+    """Failures that all come at the very end of the time would pass for a rate that soars."""
+    if len(times) > 4 and times[0] > 5 * (times[-1] - times[0]) > 0:
+        usual_gap = float(f"{np.mean(np.diff(times[:6])) or np.mean(np.diff(times)):.1g}")
+        raise Question(
+            f"the first failure is at {times[0]:.10g}, and all the others follow within {times[-1] - times[0]:.6g}",
+            Pass(
+                "start",
+                (float(times[0] - usual_gap), 0),
+                'take the time at which testing began off each, or pass kind "times" if it began at 0',
+                "to say when testing began",
+            ),
+        )
+
+
 def _require_every_gap(table: Table, numbers: int) -> None:
     order = table.numbers_or_nan(numbers)
     if not np.isnan(order).any() and np.any(jumps := np.diff(order) != 1):

@@ -8,7 +8,7 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.days import date_serial, moment_of
-from srel_xl.reading.headings import Role, period_named, unit_of
+from srel_xl.reading.headings import GROUPED, Role, period_named, unit_of
 from srel_xl.reading.layouts import Record, in_order, require_agreement
 from srel_xl.reading.questions import Choices, Pass, Question
 from srel_xl.reading.table import Table
@@ -111,7 +111,7 @@ def _require_counts_of_periods(table: Table, column: int, axis: int | None) -> N
             f"no column says that the rows are periods of a test ({table.names(table.filled_columns)})",
             Pass(
                 "kind",
-                ["counts" if table.roles[column] is Role.COUNT else "cumulative"],
+                GROUPED if table.roles[column] is Role.COUNT else ["cumulative"],
                 condition="if they are, in order",
             ),
         )

@@ -121,13 +121,15 @@ def _spelled(value: str | float, door: Door) -> str:
 class Question(DataError):
     """A table that cannot be read, or that can be read in two ways."""
 
-    def __init__(self, cause: str, *cures: str | Pass) -> None:
-        self.cause, self.cures = cause, cures
+    def __init__(self, cause: str, *cures: str | Pass, sequel: str = "") -> None:
+        """`sequel` has further sentences: the questions that would come next, and what each cure would give."""
+        self.cause, self.cures, self.sequel = cause, cures, sequel
         super().__init__(self.worded(Door.COMMAND))
 
     def worded(self, door: Door) -> str:
         cures = (cure if isinstance(cure, str) else cure.spelled(door) for cure in self.cures)
-        return f"{self.cause}: {', or '.join(filter(None, cures))}"
+        asked = ": ".join(filter(None, (self.cause, ", or ".join(filter(None, cures)))))
+        return f"{asked}. {self.sequel}" if self.sequel else asked
 
 
 def worded(problem: Exception, door: Door) -> str:

@@ -117,7 +117,9 @@ def read_rows(source: Source, among: Mask | None = None) -> Imported:
         other_rows = counted if rows is None else counted ^ (rows & among)
         return _as_they_stand(source, other_rows, is_closed if turned is None else is_closed ^ turned).data
 
-    doubts = [*source.doubts, *_doubts_of_timing(imported, counted), *_doubts_of_states(source, counted)]
+    timing = _doubts_of_timing(imported, counted)
+    strays = [line for doubt in timing if doubt.note.kind is Kind.STRAY_DATE for line in doubt.note.rows]
+    doubts = [*source.doubts, *timing, *_doubts_of_states(source, counted, strays)]
     if source.export and imported.record.is_dated:
         doubts += bulk_import(source.export, imported.inside, source.door)
     data = replace(imported.data, notes=(*imported.data.notes, *(doubt.note for doubt in doubts)))
@@ -138,13 +140,15 @@ def _as_they_stand(source: Source, rows: Mask, is_closed: Mask) -> Imported:
     )
 
 
-def _doubts_of_states(source: Source, counted: Mask) -> list[Doubt]:
+def _doubts_of_states(source: Source, counted: Mask, strays: Sequence[int]) -> list[Doubt]:
     if source.export is None or source.states is None:
         return []
     table = source.table
     # That all the blockers are open is no sign of a filter. But a condition on the status is just such a filter.
     is_by_state = any(table.roles[c] in _OF_THE_STATE for c in columns_with_conditions(table, source.choices.where))
     judged = source.counted if is_by_state else source.bugs
+    if strays:  # they have a doubt of their own, and would raise a false one here
+        judged = judged & ~np.isin(table.lines(np.ones_like(judged)), strays)
     return [
         *source.states.doubts(counted, source.door),
         *one_sided(source.export, judged, counted, source.states.is_closed, source.door),

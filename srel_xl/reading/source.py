@@ -73,7 +73,7 @@ def source_of(table: Table, choices: Choices, door: Door) -> Source:
     elif chosen.kind in GROUPED:
         record_of = lambda rows: read_counts(table.where(rows), chosen.column, chosen.kind, choices)  # noqa: E731
     else:
-        record_of = _keeping_time(table, counted, functools.partial(_times, chosen=chosen, choices=choices))
+        record_of = _keeping_time(table, counted, functools.partial(_times, chosen=chosen, choices=choices, door=door))
     notes = [*_filtered(table, matched, choices, door), *bugs.notes, *notes]
     return Source(
         table,
@@ -112,9 +112,13 @@ def _in_a_tool_s_layout(table: Table, choices: Choices) -> Record | None:
     return record if record and choices.kind in (None, record.kind) else None
 
 
-def _times(table: Table, chosen: Chosen, choices: Choices) -> Record:
+def _times(table: Table, chosen: Chosen, choices: Choices, door: Door) -> Record:
     table = layouts.without_unused_rows(table, chosen.column)
-    return layouts.read_times(table, chosen.column, chosen.kind, cross_check=not (choices.kind or choices.column))
+    record = layouts.read_times(table, chosen.column, chosen.kind, cross_check=not (choices.kind or choices.column))
+    # Most formulas have no argument for the start, so there the kind says that the times are as they should be.
+    if chosen.kind == "times" and choices.start is None and not (door is Door.CELL and choices.kind):
+        layouts.require_a_start(record.times)
+    return record
 
 
 def _keeping_time(table: Table, counted: Mask, read: Callable[[Table], Record]) -> Callable[[Mask], Record]:

@@ -12,7 +12,7 @@ from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, 
 from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.values import numbers
-from srel_xl.reading.values.dates import is_clock, look_like_dates, looks_like_date, month_in
+from srel_xl.reading.values.dates import is_clock, look_like_dates, look_like_machine_dates, looks_like_date, month_in
 
 _SAMPLED = 9
 _MOST_NAMED = 12
@@ -178,7 +178,8 @@ class Table:
         if not self.holds_numbers(column):
             return self.holds_dates(column)
         values = self.numbers_or_nan(column)
-        return look_like_dates(values[~np.isnan(values)])
+        values = values[~np.isnan(values)]
+        return look_like_dates(values) or look_like_machine_dates(values[values != 0])  # a program writes 0 for no date
 
     def is_numbering(self, column: int) -> bool:
         """Whether it counts 1, 2, 3 and so on, upward or downward."""

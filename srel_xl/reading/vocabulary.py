@@ -32,7 +32,8 @@ def phrases(text: str) -> frozenset[str]:
 # Headings
 CREATED = phrases(
     """created at utc, created on, date open, open date, date raised, raised, raised on, date logged, logged,
-    logged on, filed, filed on, date filed, creation time, creation ts, creada, creado, fecha de creación, création,
+    logged on, filed, filed on, date filed, creation time, creation ts, opened at, sys created on,
+    creada, creado, fecha de creación, création,
     créé, créée, créé le, date de création, erstellt, erstellt am, erstellungsdatum, erstelldatum, angelegt,
     angelegt am, criado, criada, criado em, data de criação, data da criação, utworzono, utworzony, utworzone,
     data utworzenia, creato, creati, data di creazione, aangemaakt, aangemaakt op, создано, дата создания, 作成日,

@@ -1,7 +1,6 @@
 """JSON, HTML, older workbooks and plain-text reports, and the files that are refused by name."""
 
 import datetime
-import gzip
 import io
 import json
 import zipfile
@@ -120,8 +119,6 @@ def test_html_text_stays_text_and_spans_keep_the_columns(read):
     ("content", "message"),
     [
         (b"%PDF-1.7", "it is a PDF"),
-        (gzip.compress(b"1\n2\n"), "it is a gzip archive"),
-        (zipped({"log.csv": "1"}), "it is a zip archive"),
         (zipped({"word/document.xml": "<a/>"}), "it is a Word document"),
         (zipped({"xl/workbook.bin": ""}), "it is a binary .xlsb"),
         ('<?xml version="1.0"?><rss/>', "it is XML"),

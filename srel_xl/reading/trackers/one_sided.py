@@ -39,8 +39,7 @@ def one_sided(export: Export, judged: Mask, counted: Mask, is_closed: Mask, door
     later, since = created > last_closed, float(created.max()) - last_closed
     before = int(np.sum(~later & (created > last_closed - since)))
     is_sudden = before > 2 * later.sum() and _standard_errors(before, int(later.sum())) >= _CLEAR
-    # One or two such rows are stray dates, which have a doubt of their own.
-    if is_sudden and later.sum() > 2 and not _has_slowed(created, last_closed):
+    if is_sudden and later.sum() > 1 and not _has_slowed(created, last_closed):
         finding = (
             f"The last {int(later.sum()):,} bugs are all open and come far more slowly, as if closed ones were missing."
         )

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.days import date_serial
+from srel_xl.core.days import date_serial, moment_of
+from srel_xl.core.notes import Kind, Note, Weight
 from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, as_number, quoted
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.vocabulary import folded
@@ -30,7 +31,11 @@ _FILLERS = frozenset({"de", "del", "of", "at", "um", "a", "as", "las", "r", "г"
 _ORDER = Pass("dates", ("day-first", "month-first"), "turn the text into real dates, or write it as 2024-03-31")
 _LIKELY_SERIALS = (29_221, 73_051)  # 1980 to 2100
 _POSSIBLE_SERIALS = (18_264, 109_940)  # 1950 to 2200
-_LONGEST = 60
+_UNIX_SECONDS, _UNIX_ZERO = (631_152_000, 4_102_444_800), 25_569  # 1990 to 2100, and the serial of 1970
+_LONGEST = 100
+_ZONE_S_NAME = re.compile(r"(?<=[+-]\d{4}) \([^()]*\)$")  # as JavaScript adds it
+_YEAR_AFTER_CLOCK = re.compile(r"(.+) (\d\d?:\d\d:\d\d(?: [a-z]{3,4}| [+-]\d{4})?) (\d{4})")  # as C and Java print it
+_ENOUGH_SWAPPED = 6
 _NO_DATE = re.compile(r"[-–—?0]+|n/?a|nat|none|null|nil|tbd|unknown|(000[01]|9999)-\d\d-\d\d.*", re.IGNORECASE)
 
 
@@ -53,6 +58,24 @@ def looks_like_date(cell: Cell) -> bool:
 def look_like_dates(values: Floats) -> bool:
     """Whether all could be a spreadsheet's numbers for dates."""
     return bool(len(values) and _LIKELY_SERIALS[0] <= values.min() and values.max() <= _LIKELY_SERIALS[1])
+
+
+def look_like_machine_dates(values: Floats) -> bool:
+    """Whether all are seconds or milliseconds since 1970, or all are written as 20240331."""
+    if not len(values):
+        return False
+    if any(_UNIX_SECONDS[0] <= values.min() / per and values.max() / per <= _UNIX_SECONDS[1] for per in (1, 1000)):
+        return True
+    months, days = values // 100 % 100, values % 100
+    is_compact = (values >= 1980_01_01) & (values <= 2100_12_31) & (values % 1 == 0)
+    return bool(np.all(is_compact & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)))
+
+
+def _from_unix(number: float | None) -> float | None:
+    for per_second in (1, 1000):
+        if number is not None and _UNIX_SECONDS[0] <= number / per_second <= _UNIX_SECONDS[1]:
+            return _UNIX_ZERO + number / per_second / 86_400
+    return None
 
 
 def read_dates(
@@ -79,7 +102,7 @@ def read_dates(
             if (exact := (part(both[1]) * 86_400 + seconds) / 86_400) > 0:
                 serials.append(exact)
                 continue
-        serial = as_number(cell)
+        serial = _from_unix(number := as_number(cell)) or number
         if serial is None or not _POSSIBLE_SERIALS[0] <= serial <= _POSSIBLE_SERIALS[1]:
             moment = _moment(cell if isinstance(cell, str) else quoted(cell), bool(day_first))
             if moment and moment.tzinfo:
@@ -88,7 +111,37 @@ def read_dates(
                 raise not_a_date(cell, place(index))
             serial = date_serial(moment) if moment else np.nan
         serials.append(serial)
-    return floats(serials), notes + ["Times with a zone were turned into UTC."] * has_zones
+    if has_zones:
+        notes.append("Times with a zone were turned into UTC.")
+    if day_first is not None and (mended := _unswapped(cells, floats(serials))) is not None:
+        finding = (
+            "A spreadsheet has swapped day and month in the dates up to the 12th of a month, and left the others as "
+            "text. They were swapped back."
+        )
+        return mended, [
+            *notes,
+            Note(finding, Kind.ODD_DATES, Weight.WARNING, cure="Import the CSV as text to be sure."),
+        ]
+    return floats(serials), notes
+
+
+def _unswapped(cells: Sequence[Cell], serials: Floats) -> Floats | None:
+    """A spreadsheet that opens a CSV of the other order makes dates of those that it can, and gets them all wrong.
+
+    That leaves a mark: every real date has a day up to the 12th, and every date in text has a later one.
+    """
+    is_real = np.array([isinstance(cell, float) or (isinstance(cell, str) and cell[4:5] == "-") for cell in cells])
+    is_real, is_text = is_real & ~np.isnan(serials), ~is_real & ~np.isnan(serials)
+    if not (is_real.any() and is_text.any()):
+        return None
+    real, texts = ([moment_of(serial // 1) for serial in serials[kind]] for kind in (is_real, is_text))
+    if any(day.day > 12 for day in real) or any(day.day <= 12 for day in texts):
+        return None
+    mended = serials.copy()
+    mended[is_real] = serials[is_real] % 1 + [date_serial(day.replace(month=day.day, day=day.month)) for day in real]
+    # A few dates may be early in their months by chance, so those must also move closer to the rest.
+    is_closer = np.nanstd(mended) < np.nanstd(serials)
+    return mended if is_closer or len(set(real)) >= _ENOUGH_SWAPPED else None
 
 
 def is_no_date(cell: Cell) -> bool:
@@ -164,7 +217,9 @@ def _moment(text: str, day_first: bool) -> datetime.datetime | None:
     if text[4] == "-" and text[5] != "W":
         with contextlib.suppress(ValueError):
             return _plausible(datetime.datetime.fromisoformat(text))
-    text = _HALF_DAY.sub(r"\1m", folded(text))
+    text = _HALF_DAY.sub(r"\1m", folded(_ZONE_S_NAME.sub("", text)))
+    if reordered := _YEAR_AFTER_CLOCK.fullmatch(text):
+        text = f"{reordered[1]} {reordered[3]} {reordered[2]}"
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return _day(text, day_first)[0]

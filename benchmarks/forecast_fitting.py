@@ -8,8 +8,8 @@ import numpy as np
 from real_records import MUSA_TIMES, Cut
 from scipy import optimize, special
 
-from srel_xl.core.decisions.forecast import BLUR
-from srel_xl.core.decisions.rate_fan import MIDDLE, WEIGHTS, Constants, Fan, State
+from srel_xl.core.forecasting.counts import BLUR
+from srel_xl.core.forecasting.rate_fan import MIDDLE, WEIGHTS, Constants, Fan, State
 
 TO_THE_END, QUARTER, QUARTER_AFTER_NEXT = "to the end", "a quarter", "the quarter after next"
 _WINDOW_WEIGHTS = {TO_THE_END: 1, QUARTER: 0.7, QUARTER_AFTER_NEXT: 0.3}

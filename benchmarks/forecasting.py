@@ -21,11 +21,11 @@ from real_records import MUSA_COUNTS, MUSA_TIMES, Cut, cuts, musa_records, share
 
 from srel_xl import NoEstimate, fit
 from srel_xl.core.decisions.decision import default_target
-from srel_xl.core.decisions.forecast import Constants, Forecast
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.evidence.comparison import ranked
 from srel_xl.core.evidence.growth_shown import growth_of
+from srel_xl.core.forecasting.forecast import Constants, Forecast
 
 FOLDS = 6
 FINITE_MODELS = ("go", "delayed_s", "weibull", "gamma", "loglogistic")

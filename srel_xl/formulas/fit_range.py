@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.errors import DataError, NoEstimate, NotDefined
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fit_result import STATISTICS, Fit
 from srel_xl.core.growth.fitting import fit, from_parameters
 from srel_xl.core.growth.models import model_named

@@ -187,5 +187,9 @@ def _require_a_row_a_failure(table: Table, column: int) -> None:
             Pass("kind", GROUPED, condition="if it does"),
             Pass("kind", ["dates"], condition="if each row is one failure"),
         )
+    for empty in (c for c in range(len(table.headings)) if c not in table.filled_columns):
+        if role_of(table.headings[empty]) in (Role.COUNT, Role.CUMULATIVE):
+            each_row = Pass("kind", ["dates"], condition="if each row is one failure")
+            raise Question(f"{table.name(empty)} has no values", "fill them in", each_row)
     if table.roles[column] is Role.PERIOD:
         raise Question(f"{table.name(column)} has periods, and no column counts their failures", "add that column")

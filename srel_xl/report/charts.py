@@ -8,10 +8,11 @@ from matplotlib import dates, ticker
 from matplotlib.figure import Figure
 
 from srel_xl.core.days import SERIAL_ZERO
-from srel_xl.core.decisions.analysis import FORECAST, MODELS, Analysis
-from srel_xl.core.decisions.backtest import backtest
+from srel_xl.core.decisions.analysis import MODELS, Analysis
 from srel_xl.core.decisions.by_period import by_period, is_weekly
 from srel_xl.core.evidence.comparison import Fitter
+from srel_xl.core.forecasting.backtest import backtest
+from srel_xl.core.forecasting.forecast import FORECAST
 from srel_xl.core.growth.models import MODELS as DEFINITIONS
 from srel_xl.core.trend import critical_value, laplace_factors
 from srel_xl.core.working_time import WorkingTime

@@ -10,7 +10,7 @@ from typing import Any
 from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.decisions.analysis import Analysis
 from srel_xl.core.decisions.decision import USUAL_CHANCE
-from srel_xl.core.decisions.forecast import Forecast
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fitting import fit
 from srel_xl.reading.doubts.doubt import with_doubts
 from srel_xl.reading.doubts.timing import doubts_of_a_record

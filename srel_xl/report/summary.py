@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from srel_xl.core.days import moment_of
-from srel_xl.core.decisions.analysis import FORECAST_LEVEL, SURE, Analysis
+from srel_xl.core.decisions.analysis import SURE, Analysis
 from srel_xl.core.decisions.backlog import LEVEL
 from srel_xl.core.decisions.backlog_words import backlog_findings
 from srel_xl.core.decisions.by_period import HEADER, by_period
 from srel_xl.core.decisions.verdict import shipping_finding, verdict
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
 from srel_xl.core.growth.fit_result import Fit
 
 _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")

@@ -8,7 +8,6 @@ from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.decisions.backlog import Backlog, backlog_of
 from srel_xl.core.decisions.decision import Conditions
 from srel_xl.core.decisions.decision_words import Decision, Spelling, decide
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import Scale, scale_of, two_digits
 from srel_xl.core.errors import DomainError
@@ -16,14 +15,13 @@ from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.evidence.comparison import Fitter, ranked
 from srel_xl.core.evidence.goodness import is_rejected
 from srel_xl.core.evidence.growth_shown import Growth
+from srel_xl.core.forecasting.forecast import FORECAST, FORECAST_LEVEL, Forecast
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 
 MODELS = ("go", "musa_okumoto", "delayed_s", "weibull", "gamma", "loglogistic", "duane")
-FORECAST_LEVEL = 0.9
 SURE = 0.9
 """The upper end of the release interval is the wait for this chance."""
-FORECAST = "forecast"
 _AS_GOOD_WITHIN = 2.0  # of AIC
 
 

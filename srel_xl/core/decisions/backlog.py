@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import floats
-from srel_xl.core.decisions.forecast import Forecast
-from srel_xl.core.decisions.rate_fan import WEIGHTS
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.tickets import Tickets
 
 LEVEL = 0.9
@@ -69,8 +68,8 @@ def _wait(excess: int, forecast: Forecast, after: float, weekly_fixes: np.ndarra
         return Interval(math.inf, math.inf, math.inf)
     rng = np.random.RandomState(_SEED)  # unlike a Generator's, its numbers are the same in every version of numpy
     times = forecast.sight * np.linspace(0, 1, _STEPS + 1) ** 2
-    curves = np.searchsorted(np.cumsum(WEIGHTS), (np.arange(_FUTURES) + 0.5) / _FUTURES)
-    extra = float(forecast.fan.extra_variance)
+    curves = np.searchsorted(np.cumsum(forecast.weights), (np.arange(_FUTURES) + 0.5) / _FUTURES)
+    extra = forecast.extra_variances[curves, np.newaxis]
     means = np.minimum(forecast.means(np.diff(times), after + times[:-1]).T[curves], 1e12)
     opened = rng.poisson(rng.gamma(means / extra, extra))
 

@@ -8,9 +8,8 @@ import numpy as np
 from srel_xl.core.arrays import Entry, Floats, Table, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.days import last_days
-from srel_xl.core.decisions.analysis import FORECAST_LEVEL
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.evidence.lately import failures_by
+from srel_xl.core.forecasting.forecast import FORECAST_LEVEL, Forecast
 
 HEADER = (
     *("period_end", "failures", "cumulative", "closed", "open"),

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from srel_xl.core.arrays import Entry, Table
 from srel_xl.core.data import FailureData
 from srel_xl.core.decisions.analysis import failures_in
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, Growth, growth_of
+from srel_xl.core.forecasting.forecast import Forecast
 
 HEADER = ("group", "failures", "trend", "expected", "lower", "upper", "open")
 

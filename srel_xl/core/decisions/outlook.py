@@ -16,9 +16,9 @@ import scipy
 
 from srel_xl.core.arrays import floats
 from srel_xl.core.data import FailureData
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.evidence.growth_shown import growth_of
 from srel_xl.core.evidence.lately import burstiness, failures_by
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.working_time import WorkingTime
 
 FEW_FAILURES = 20

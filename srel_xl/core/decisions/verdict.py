@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srel_xl.core.decisions.analysis import FORECAST_LEVEL, Analysis
+from srel_xl.core.decisions.analysis import Analysis
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT, Scale, day_text, figure, joined, percent, whole
 from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, TOO_FEW
 from srel_xl.core.evidence.lately import Lately, failures_by
+from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
 
 __all__ = ["UNNAMED_UNIT", "Finding", "failures_text", "figure", "findings", "shipping_finding", "verdict"]
 

@@ -41,13 +41,19 @@ def faded_count(data: FailureData, memory: float) -> tuple[float, float]:
     return float(weights.sum()), -memory * math.expm1(-1 / memory)
 
 
-def burstiness(data: FailureData) -> float:
-    """How many times as much as Poisson counts the stretches of the test scatter about their neighbours. At least 1."""
+def stretch_edges(data: FailureData) -> Floats:
+    """Of twenty equal stretches of the test, or as near to that as its periods allow."""
     edges = np.linspace(0, 1, _STRETCHES + 1) * data.end
     if data.grouped:  # a counted period is never split
         ends = np.append(0, data.times)
         nearest = np.rint(np.interp(edges, ends, np.arange(len(ends))) - 1e-9).astype(int)
         edges = np.unique(np.where(edges > ends[-1] + data.end / _STRETCHES / 2, edges, ends[nearest]))
+    return floats(edges)
+
+
+def burstiness(data: FailureData) -> float:
+    """How many times as much as Poisson counts the stretches of the test scatter about their neighbours. At least 1."""
+    edges = stretch_edges(data)
     edges = edges[1:] if len(edges) > 8 else edges  # a rush at the very start is no burst
     lengths = np.maximum(np.diff(edges) / data.end, 1e-100)
     if len(lengths) < 3 or not data.failures:

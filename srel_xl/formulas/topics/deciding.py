@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats, Table
 from srel_xl.core.decisions import stopping
-from srel_xl.core.decisions.forecast import Forecast
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.bounds import Bounds
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.formulas.failure_range import (
     Data,
     Kind,

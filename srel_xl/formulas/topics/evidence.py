@@ -3,10 +3,10 @@
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Table
-from srel_xl.core.decisions import backtest
-from srel_xl.core.decisions.analysis import FORECAST
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence import goodness, prequential
+from srel_xl.core.forecasting import backtest
+from srel_xl.core.forecasting.forecast import FORECAST
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one

@@ -104,7 +104,8 @@ def read_dates(
                 continue
         serial = _from_unix(number := as_number(cell)) or number
         if serial is None or not _POSSIBLE_SERIALS[0] <= serial <= _POSSIBLE_SERIALS[1]:
-            moment = _moment(cell if isinstance(cell, str) else quoted(cell), bool(day_first))
+            text = cell if isinstance(cell, str) and number is None else quoted(number or cell)
+            moment = _moment(text, bool(day_first))
             if moment and moment.tzinfo:
                 moment, has_zones = moment.astimezone(datetime.UTC), True
             if not (moment or lenient):

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 from support import NTDS, cells, refusal, value
 
 from srel_xl import FailureData
-from srel_xl.core.decisions.forecast import Constants, Forecast
+from srel_xl.core.forecasting.forecast import Constants, Forecast
 
 BAND = [["lower", "expected", "upper"]]
 

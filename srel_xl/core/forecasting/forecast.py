@@ -1,28 +1,33 @@
 """One predictive distribution for the failures in any future window.
 
-The rate follows one curve of a fan, and failures come about it in bursts. So a window's count is a mixture of negative
-binomial distributions, and every expected number, interval, chance and wait here is read off that mixture.
+The rate follows one of many curves: those of a fan that is fitted to real projects, those of an average of growth
+models, and a few that rebound. Failures come about it in bursts. So a window's count is a mixture of negative binomial
+distributions, and every expected number, interval, chance and wait here is read off that mixture.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData, require_data
-from srel_xl.core.decisions.rate_fan import MIDDLE, WEIGHTS, Constants, Fan, State
 from srel_xl.core.errors import DomainError
+from srel_xl.core.forecasting.counts import chance_of_at_most
+from srel_xl.core.forecasting.growth_average import DRAWS, GrowthAverage
+from srel_xl.core.forecasting.rate_fan import WEIGHTS, Constants, Fan, State
 from srel_xl.core.working_time import WorkingTime
 
-__all__ = ["Constants", "Forecast"]
+__all__ = ["FORECAST", "FORECAST_LEVEL", "Constants", "Forecast"]
 
+FORECAST, FORECAST_LEVEL = "forecast", 0.9
+"""Its name among the models, and the chance of the intervals that reports show."""
 FURTHEST = 10_000
 """In lengths of the test, the furthest that a window may reach."""
 _LENGTHS_IN_SIGHT, _DAYS_IN_SIGHT = 3, 3 * 365.25
-BLUR = 0.06  # each curve stands for those up to its neighbours, so that chances rise smoothly with the count
+REBOUND = 0.1
+"""The chance that the rate goes back to about its average, where the growth models have no weight."""
 _WINDOWS_AT_ONCE = 4096  # bounds the memory that a long range takes
 
 
@@ -34,7 +39,26 @@ class Forecast:
         self.sight = min(_LENGTHS_IN_SIGHT * self.end, math.inf if data.origin is None else _DAYS_IN_SIGHT)
         """The longest wait that is given a figure: three lengths of the test, and on a calendar at most three years."""
         self._clock = WorkingTime.of(data)
-        self.fan = Fan.of(State.of(self._clock.applied_to(data)), constants or Constants())
+        working, constants = self._clock.applied_to(data), constants or Constants()
+        state = State.of(working)
+        self.fan, self.models = Fan.of(state, constants), GrowthAverage(working, float(state.burstiness), constants)
+        self.is_in_a_lull = data.failures > 0 and float(state.last_quarter) < data.failures / 16
+        """Whether the last quarter ran at under a quarter of the average rate."""
+        self._rebounds = self.fan.rebounding(data.failures)
+        # A record that the growth models have foretold has earned its lull.
+        rebound, leaning = REBOUND * (1 - self.models.weight), self.models.weight
+        parts = [((1 - leaning) * WEIGHTS, self.fan.extra_variance)]
+        if leaning:
+            parts.append((np.full(DRAWS, leaning / DRAWS), floats(self.models.extra_variance)))
+        ordinary = np.concatenate([weights for weights, _ in parts])
+        rebounds = np.full(len(self._rebounds.rates), rebound / len(self._rebounds.rates))
+        self.weights = np.append((1 - rebound) * ordinary, rebounds)
+        """Of the curves, in the order of `means`."""
+        parts.append((rebounds, self.fan.extra_variance))
+        self.extra_variances = np.concatenate([np.full(len(weights), extra) for weights, extra in parts])
+        # One curve gives every expected number, so that those of neighbouring windows add up.
+        order = np.argsort(self.means(self.end)[: len(ordinary)], kind="stable")
+        self._middle = int(order[np.searchsorted(np.cumsum(ordinary[order]), 0.5)])
 
     def __repr__(self) -> str:
         expected, lower, upper = self.expected_and_interval(self.end / 4)
@@ -44,7 +68,7 @@ class Forecast:
 
     def expected(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
         """The number that the middle curve expects. Unlike the mean, a few rising curves do not pull it up."""
-        return self.means(horizon, after)[..., MIDDLE][()]
+        return self.means(horizon, after)[..., self._middle][()]
 
     def chance(self, at_most: ArrayLike, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
         """Of no more than `at_most` failures."""
@@ -57,14 +81,16 @@ class Forecast:
         if not 0 < probability < 1:
             raise DomainError(f"the probability is {probability:g}: give a number between 0 and 1")
         means = self.means(horizon, after)
-        rows = means.reshape(-1, len(WEIGHTS))
+        rows = means.reshape(-1, len(self.weights))
         batches = np.array_split(rows, len(rows) // _WINDOWS_AT_ONCE + 1)
         counts = np.concatenate([self._quantile(batch, probability) for batch in batches]).reshape(means.shape[:-1])
         # An interval of whole numbers must still hold the expected number.
-        middle = means[..., MIDDLE]
+        middle = means[..., self._middle]
         return (np.maximum(counts, np.ceil(middle)) if probability > 0.5 else np.minimum(counts, np.floor(middle)))[()]
 
     def interval(self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0) -> tuple[Any, Any]:
+        if not 0 < level < 1:
+            raise DomainError(f"the level is {level:g}: give a number between 0 and 1")
         return self.bound(horizon, (1 - level) / 2, after), self.bound(horizon, (1 + level) / 2, after)
 
     def expected_and_interval(
@@ -98,29 +124,28 @@ class Forecast:
         return float(waits[-1] if first else waits[0])
 
     def means(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats:
-        """What each curve of the fan expects, along a further axis."""
+        """What each curve expects, along a further axis."""
         horizon, after = np.broadcast_arrays(floats(horizon), floats(after))
         if not (np.all(horizon >= 0) and np.all(after >= 0)):
             raise DomainError("a horizon, and the wait before it, must be 0 or more")
         if not np.all(horizon / self.end + after / self.end <= FURTHEST):
             raise DomainError("the horizon is too far beyond the test to say anything: give a shorter one")
-        if self._clock.pace is None:
-            return self.fan.means(after[..., np.newaxis] / self.end, horizon[..., np.newaxis] / self.end)
-        now, start, stop = (
-            self._clock.at(self.end + wait)[..., np.newaxis] for wait in (0 * after, after, after + horizon)
-        )
-        return self.fan.means(start / now - 1, (stop - start) / now)
+        start, length = after[..., np.newaxis] / self.end, horizon[..., np.newaxis] / self.end
+        if self._clock.pace is not None:
+            now, first, last = (
+                self._clock.at(self.end + wait)[..., np.newaxis] for wait in (0 * after, after, after + horizon)
+            )
+            start, length = first / now - 1, (last - first) / now
+        parts = (self.fan, self.models, self._rebounds) if self.models.weight else (self.fan, self._rebounds)
+        return np.concatenate([part.means(start, length) for part in parts], axis=-1)
 
     def _chance(self, counts: Floats, means: Floats) -> Floats:
-        excess = self.fan.extra_variance + BLUR**2 * means
-        sizes = np.maximum(means / excess, 1e-300)
-        return floats(
-            np.minimum(scipy.special.betainc(sizes, counts[..., np.newaxis] + 1, 1 / (1 + excess)) @ WEIGHTS, 1)
-        )
+        chances = chance_of_at_most(counts[..., np.newaxis], means, self.extra_variances)
+        return floats(np.minimum(chances @ self.weights, 1))
 
     def _quantile(self, means: Floats, probability: float) -> Floats:
         # Markov's inequality puts the answer below this; the search then halves in logs.
-        high = np.ceil(means @ WEIGHTS / (1 - probability))
+        high = np.ceil(means @ self.weights / (1 - probability))
         low = np.full_like(high, -1)
         while len(rows := np.flatnonzero(high - low > np.maximum(1, 1e-9 * high))):
             middle = np.maximum(np.floor(np.sqrt((low[rows] + 2) * (high[rows] + 1))) - 1, low[rows] + 1)

@@ -20,10 +20,11 @@ from srel_xl.core.evidence.lately import burstiness, faded_count, failures_by, l
 Z = np.linspace(-3.2, 3.2, 33)
 WEIGHTS = np.exp(-(Z**2) / 2) / np.exp(-(Z**2) / 2).sum()
 MIDDLE = len(Z) // 2
-_JEFFREYS = 0.5  # the failures that a vague prior adds, so that none seen is not taken for none to come
+JEFFREYS = 0.5  # the failures that a vague prior adds, so that none seen is not taken for none to come
 # With this many independent failures, a record has half of the say in its level, and in its slope.
 _ENOUGH_FOR_LEVEL, _ENOUGH_FOR_SLOPE = 100, 300
 _SKEWED = Z - 0.2 * (np.hypot(1, Z) - 1)  # rates collapse further than they soar
+_REBOUNDS = floats([0.5, 0.75, 1, 1.25])
 _FUTURE_BURSTS = 0.7  # of the burstiness so far; the fan's spread stands for the rest
 
 
@@ -53,16 +54,21 @@ class State(NamedTuple):
     """Logs of the rate over the average one, with memories of 5%, 12.5% and 30% of the test."""
     last_half: Floats
     """The failures in the second half of the test."""
+    last_quarter: Floats
     rising_to: Floats
     """The failures of the last quarter if the rate is clearly rising, and else 0."""
 
     @classmethod
     def of(cls, data: FailureData) -> Self:
-        seen = data.failures + _JEFFREYS
+        seen = data.failures + JEFFREYS
         faded = (faded_count(data, memory) for memory in (0.05, 0.125, 0.3))
-        logs = [np.log((count + _JEFFREYS) / (share * seen + _JEFFREYS)) for count, share in faded]
+        logs = [np.log((count + JEFFREYS) / (share * seen + JEFFREYS)) for count, share in faded]
         last_half, last_quarter = data.failures - failures_by(data, floats([0.5, 0.75]) * data.end)
-        return cls(*map(floats, (seen, burstiness(data), *logs, last_half, last_quarter * lately(data).is_upward)))
+        return cls(
+            *map(
+                floats, (seen, burstiness(data), *logs, last_half, last_quarter, last_quarter * lately(data).is_upward)
+            )
+        )
 
 
 class Fan(NamedTuple):
@@ -88,6 +94,10 @@ class Fan(NamedTuple):
         rate = np.maximum(rate, state.rising_to / _integral(slope, floats(0), floats(0.25)))
         spread = _blend(c.usual_spread, floats(c.own_spread), independent / _ENOUGH_FOR_LEVEL)
         return cls(rate * np.exp(spread * _SKEWED), slope + c.slope_spread * _SKEWED, _FUTURE_BURSTS * state.burstiness)
+
+    def rebounding(self, failures: int) -> "Fan":
+        """Curves that start near the average rate so far, or at the middle curve's if that is higher, and then fade."""
+        return Fan(np.maximum(failures * _REBOUNDS, self.rates[MIDDLE]), floats(-1), self.extra_variance)
 
     def means(self, start: Floats, length: Floats) -> Floats:
         """The failures that each curve expects in a window."""

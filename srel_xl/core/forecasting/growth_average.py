@@ -1,0 +1,145 @@
+"""A Bayesian average of growth curves (Hoeting, Madigan, Raftery and Volinsky 1999), and how far a record bears it out.
+
+Time counts in lengths of the test. Given the number of failures, their shares in its stretches are multinomial, and
+depend on a curve's shape alone. Each family of shapes is a grid of curves with equal prior weights. Bursts divide the
+log-likelihood, as in a quasi-likelihood (Wedderburn 1974).
+"""
+
+import functools
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.data import FailureData
+from srel_xl.core.evidence.lately import failures_by, stretch_edges
+from srel_xl.core.forecasting.counts import chance_of_exactly
+from srel_xl.core.forecasting.rate_fan import JEFFREYS, WEIGHTS, Constants, Fan, State
+from srel_xl.core.growth import shapes
+from srel_xl.core.growth.models import MODELS
+
+DRAWS = 64
+"""The curves that stand for the whole average."""
+_CHECKPOINTS = floats([0.4, 0.55, 0.7, 0.85, 1])
+_FEWEST_FAILURES, _FEWEST_AT_A_CHECKPOINT = 8, 3
+_PRIOR_LOG_ODDS = 1.0  # in favour of the models, which have no say anyway until the rate has fallen
+_LEAST_EXTRA_VARIANCE = 0.02
+_LEAST_CHANCE = 1e-9  # so that one wild stretch cannot outweigh all the others
+
+
+@dataclass(frozen=True)
+class _OverAFloor(shapes.Shape):
+    """F = 1 − e^(−rate·t) + floor·t: Goel-Okumoto's faults, and a steady trickle of others. No model has this shape."""
+
+    bounded = False
+    rate: shapes.Values
+    floor: shapes.Values
+
+    def log_cdf(self, t: Floats) -> Floats:
+        return floats(np.log(np.exp(shapes.Exponential(self.rate).log_cdf(t)) + self.floor * t))
+
+    def log_pdf(self, t: Floats) -> Floats:
+        return floats(np.log(np.exp(shapes.Exponential(self.rate).log_pdf(t)) + self.floor))
+
+
+class _Family(NamedTuple):
+    title: str
+    prior: float
+    shape: Callable[..., shapes.Shape]
+    grid: Floats
+    """A row for each argument of `shape`, and a column for each curve."""
+
+
+def _grid(*axes: Floats | list[float]) -> Floats:
+    return floats([axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")])
+
+
+_RATES, _FEWER_RATES = np.geomspace(0.2, 20, 120), np.geomspace(0.2, 20, 30)
+_FAMILIES = (
+    _Family(MODELS["go"].title, 1, shapes.Exponential, _grid(_RATES)),
+    _Family(MODELS["delayed_s"].title, 1, lambda rate: shapes.Gamma(np.log(rate), 2.0), _grid(1.5 * _RATES)),
+    _Family(MODELS["musa_okumoto"].title, 1, shapes.Logarithmic, _grid(np.geomspace(0.1, 500, 60))),
+    _Family(MODELS["duane"].title, 1, shapes.Power, _grid(np.geomspace(0.25, 4, 41))),
+    _Family(
+        MODELS["weibull"].title, 0.5, shapes.Weibull, _grid(np.log(0.6 * _FEWER_RATES), [0.6, 0.8, 1.3, 1.7, 2.3, 3])
+    ),
+    _Family(MODELS["loglogistic"].title, 1, shapes.LogLogistic, _grid(np.log(_FEWER_RATES), [1, 1.4, 2, 2.8, 4])),
+    _Family(f"{MODELS['go'].title} over a steady floor", 1, _OverAFloor, _grid(_FEWER_RATES, [0.03, 0.08, 0.2, 0.5])),
+)
+_SIZES = [family.grid.shape[1] for family in _FAMILIES]
+_FIRSTS = np.append(0, np.cumsum(_SIZES))
+_LOG_PRIOR = np.repeat([np.log(family.prior / size) for family, size in zip(_FAMILIES, _SIZES, strict=True)], _SIZES)
+
+
+@functools.lru_cache(maxsize=32)
+def _log_shares(edges: tuple[float, ...]) -> Floats:
+    """Of each stretch, under each curve. All records of exact times have the same stretches."""
+    with np.errstate(all="ignore"):
+        steps = np.vstack([f.shape(*f.grid[..., np.newaxis]).log_steps(floats(edges)) for f in _FAMILIES]).T
+    return floats(np.maximum(steps - scipy.special.logsumexp(steps, axis=0), -30))
+
+
+class GrowthAverage:
+    def __init__(self, data: FailureData, bursts: float, constants: Constants) -> None:
+        edges = np.union1d(stretch_edges(data), data.end)
+        self._counts = np.diff(np.rint(failures_by(data, edges)))
+        self._edges = edges / data.end
+        log_shares = _log_shares(tuple(np.round(self._edges, 12).tolist()))
+        self._seen, self._shares_so_far = np.cumsum(self._counts), np.cumsum(np.exp(log_shares), axis=0)
+        self._logliks = np.cumsum(self._counts[:, np.newaxis] * log_shares, axis=0)
+        self.extra_variance = bursts - 1 + _LEAST_EXTRA_VARIANCE
+
+        last_quarter = data.failures - float(failures_by(data, floats(0.75 * data.end)))
+        fallen = max(1 - 4 * last_quarter / data.failures, 0) if data.failures >= _FEWEST_FAILURES else 0
+        self.credit = float(scipy.special.expit(self._log_odds(constants))) if fallen else 0.0
+        """The chance that the growth models foretell this record better than the fan does."""
+        self.weight = self.credit * fallen
+        """Their share of the forecast. Until the rate has fallen, the curves differ most just where no data are."""
+
+        posterior = self._posterior(len(self._counts), bursts)
+        self.likeliest = _FAMILIES[int(np.add.reduceat(posterior, _FIRSTS[:-1]).argmax())].title
+        # Even quantiles of the shape are paired with shuffled ones of the level, so that nothing is random.
+        quantiles = (np.arange(DRAWS) + 0.5) / DRAWS
+        drawn = np.minimum(np.searchsorted(np.cumsum(posterior), quantiles), len(posterior) - 1)
+        self._shapes = [
+            family.shape(*family.grid[:, drawn[(drawn >= first) & (drawn < stop)] - first])
+            for family, first, stop in zip(_FAMILIES, _FIRSTS, _FIRSTS[1:], strict=False)
+            if np.any((drawn >= first) & (drawn < stop))
+        ]
+        by_the_end = bursts * scipy.special.gammaincinv(
+            (data.failures + JEFFREYS) / bursts, quantiles[np.arange(DRAWS) * 27 % DRAWS]
+        )
+        self._levels = by_the_end / np.exp(np.concatenate([shape.log_cdf(floats([1])) for shape in self._shapes]))
+
+    def means(self, start: Floats, length: Floats) -> Floats:
+        """What each drawn curve expects in a window that starts so long after the end of testing."""
+        with np.errstate(all="ignore"):
+            logs = [shape.log_between(1 + start, 1 + start + length) for shape in self._shapes]
+        return floats(self._levels * np.exp(np.concatenate(logs, axis=-1)))
+
+    def _posterior(self, stretches: int, bursts: float) -> Floats:
+        last = stretches - 1
+        logliks = self._logliks[last] - self._seen[last] * np.log(self._shares_so_far[last])
+        return floats(scipy.special.softmax(logliks / bursts + _LOG_PRIOR))
+
+    def _log_odds(self, constants: Constants) -> float:
+        """From each checkpoint, both forecast the failures up to the next (the prequential ratio of Dawid 1984)."""
+        stops = np.unique(np.abs(self._edges - _CHECKPOINTS[:, np.newaxis] - 1e-9).argmin(axis=1)).tolist()
+        log_odds = _PRIOR_LOG_ODDS
+        for now, then in itertools.pairwise(stops):
+            if now < 2 or (seen := float(self._seen[now - 1])) < _FEWEST_AT_A_CHECKPOINT:
+                continue
+            state = State.of(FailureData(self._edges[1 : now + 1], self._counts[:now], float(self._edges[now])))
+            fan, bursts, came = Fan.of(state, constants), float(state.burstiness), float(self._seen[then - 1]) - seen
+            length = floats(self._edges[then] / self._edges[now] - 1)
+            by_fan = chance_of_exactly(came, fan.means(floats(0), length), fan.extra_variance) @ WEIGHTS
+            means = (seen + JEFFREYS) * (self._shares_so_far[then - 1] / self._shares_so_far[now - 1] - 1)
+            # The level is known only as well as the count so far, which adds to the variance.
+            extra = bursts - 1 + _LEAST_EXTRA_VARIANCE + means * bursts / seen
+            by_models = chance_of_exactly(came, np.maximum(means, 1e-4), extra) @ self._posterior(now, bursts)
+            log_odds += float(np.log((by_models + _LEAST_CHANCE) / (by_fan + _LEAST_CHANCE)))
+        return log_odds

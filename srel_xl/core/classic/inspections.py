@@ -26,6 +26,21 @@ def recapture_by_many(marks: Floats) -> dict[str, Entry]:
     }
 
 
+def without_totals(faults: Floats, last_column: str | None) -> Floats:
+    """A row of totals is plain to see, as it has faults from before they were made. A column of them is not."""
+    if len(faults) > 2 and np.allclose(faults[-1], faults[:-1].sum(axis=0)) and faults[-1, : len(faults) - 1].any():
+        faults = faults[:-1]
+    if last_column == "total" and faults.shape[1] > 1:
+        return faults[:, :-1]
+    is_sum = faults.shape[1] > 2 and faults.any() and np.allclose(faults[:, -1], faults[:, :-1].sum(axis=1))
+    if is_sum and last_column is None:
+        raise DataError(
+            'the last column is the sum of the others: leave it out if it holds totals, or pass last_column "data" if '
+            "it is a phase"
+        )
+    return faults
+
+
 def by_phase(faults: Floats) -> Table:
     """From a row for each phase of origin and a column for each phase that finds, both in the order of time."""
     origins, phases = faults.shape

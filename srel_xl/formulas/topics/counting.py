@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats, Table
-from srel_xl.core.classic.inspections import by_phase, recapture_by_many
+from srel_xl.core.classic.inspections import by_phase, recapture_by_many, without_totals
 from srel_xl.core.classic.recapture import Recapture
 from srel_xl.formulas.function import Topic, one, whole
 from srel_xl.formulas.items import AnyItem, rows_or_item
@@ -98,10 +98,14 @@ def phase_containment(
             "A row for each phase of origin, and a column for each phase that finds, in the same order.",
         ),
     ],
+    last_column: Annotated[
+        str | None,
+        one(one_of("data", "total"), '"total" or "data", for a last column that equals the sum of the others.'),
+    ] = None,
 ) -> Table:
     """For each phase: the faults made, present and found, its removal efficiency and its containment.
 
     Efficiency is the share of the faults present that the phase found, and containment the share of its own. Faults
     that nobody has found yet are in neither, so both are too high until the field has had its say.
     """
-    return by_phase(faults)
+    return by_phase(without_totals(faults, last_column))

@@ -4,14 +4,15 @@ import itertools
 import math
 from typing import Annotated, Any
 
-from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.classic import demonstration
+from srel_xl.core.arrays import Floats, Table, floats
+from srel_xl.core.classic import demonstration, pass_fail
 from srel_xl.core.data import FailureData
-from srel_xl.core.errors import DataError
+from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.evidence import crow_amsaa as crow
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.items import AnyItem, rows_or_item
+from srel_xl.formulas.period_columns import read_columns
 from srel_xl.formulas.readers import (
     count,
     fraction,
@@ -25,13 +26,19 @@ from srel_xl.formulas.readers import (
     read_named,
     short_text,
 )
-from srel_xl.reading.cells import Cell, as_number, is_blank, quoted
+from srel_xl.reading.cells import Cell, Grid, as_number, is_blank, quoted
 
 TOPIC = Topic("Demonstration and Crow-AMSAA")
 
 Confidence = Annotated[float, one(fraction, "The confidence level. The default is 0.9.")]
 Allowed = Annotated[int, one(count, "The most failures with which the test passes. The default is 0.")]
 Mtbf = Annotated[float, one(positive, "The MTBF to demonstrate.")]
+
+
+def _require_a_confidence(confidence: float) -> None:
+    """Below a half, a one-sided bound lies on the wrong side of the estimate. Most likely, a risk was given."""
+    if confidence < 0.5:
+        raise DomainError(f"confidence is {confidence:g}: give 0.5 or more, such as {1 - confidence:g} for that risk")
 
 
 @TOPIC.function('=MTBF_BOUNDS(5000,5,0.9,"lower")', 539.102513, spills=True)
@@ -46,6 +53,8 @@ def mtbf_bounds(
     sides: Annotated[int, one(positive_count, "1 (the default) for two one-sided bounds, or 2 for an interval.")] = 1,
 ) -> Any:
     """Chi-square bounds on a constant MTBF: estimate, lower and upper. With no failures, two are the word open."""
+    if sides == 1:
+        _require_a_confidence(confidence)
     if sides > 2:
         raise DataError(f"sides is {sides}: give 1 or 2")
     lower, upper = demonstration.mtbf_bounds(time, failures, 1 - (1 - confidence) / sides, stopped == "failure")
@@ -90,6 +99,45 @@ def demo_plan(
     return rows_or_item(demonstration.two_risk_plan(mtbf, good_mtbf, consumer_risk, producer_risk)._asdict(), item)
 
 
+Failures = Annotated[Grid, whole(lambda grid: grid, "The failed runs of each stage or build, in order.")]
+Trials = Annotated[Grid, whole(lambda grid: grid, "All the runs of each stage.")]
+PassFailModel = Annotated[str, one(one_of(*pass_fail.MODELS), '"crow" (the default) or "lloyd_lipow".')]
+_STAGES = "{5;3;4;4},{14;19;15;20}"
+
+
+def _stages(failures: Grid, trials: Grid) -> tuple[Floats, Floats]:
+    columns = read_columns(failures, trials, "trials", positive_count)
+    if len(columns.names) != 1:
+        raise DataError(f"trials has {len(columns.names)} columns: give one, with the runs of each stage")
+    return columns.counts, columns.values[:, 0]
+
+
+@TOPIC.function(f'=ROUND(PASS_FAIL_FIT({_STAGES},"crow","reliability"),3)', 0.81, spills=True)
+def pass_fail_fit(
+    failures: Failures,
+    trials: Trials,
+    model: PassFailModel = "crow",
+    item: AnyItem = None,
+    confidence: Confidence = 0.9,
+) -> Any:
+    """Reliability growth from the failed runs of each build: the last stage's reliability, and its lower bound.
+
+    The rows are model; lambda and beta for crow, where a beta below 1 is growth, or limit and alpha for lloyd_lipow;
+    reliability, lower, loglik and stages. The bound comes from the likelihood ratio, and takes the model as true. With
+    under five failures it is too kind: DEMO_RELIABILITY on the last stage alone needs no model.
+    """
+    _require_a_confidence(confidence)
+    return rows_or_item(pass_fail.pass_fail_fit(*_stages(failures, trials), model, confidence), item)
+
+
+@TOPIC.function(f"=ROUND(INDEX(PASS_FAIL_CURVE({_STAGES}),2,3),3)", 0.667, spills=True)
+def pass_fail_curve(failures: Failures, trials: Trials, model: PassFailModel = "crow") -> Table:
+    """The share of each stage's runs that passed, beside the fit of PASS_FAIL_FIT: stage, observed, fitted."""
+    failed, runs = _stages(failures, trials)
+    fitted = pass_fail.fitted_reliabilities(runs, pass_fail.pass_fail_fit(failed, runs, model, 0.9))
+    return Table.from_columns(stage=range(1, len(runs) + 1), observed=1 - failed / runs, fitted=fitted)
+
+
 @TOPIC.function('=CROW_AMSAA(NTDS_TIMES,,"mtbf_lower")', 7.90041232, spills=True)
 def crow_amsaa(
     data: Data, kind: Kind = None, item: AnyItem = None, test_end: TestEnd = None, level: Confidence = 0.9
@@ -128,7 +176,7 @@ def crow_projection(
     ],
     effectiveness: Annotated[
         list[Cell],
-        whole(line, "Beside a mode whose fix is delayed, the share of its rate that the fix removes. Otherwise blank."),
+        whole(line, "Beside a mode whose fix is delayed, the share of its rate that the fix removes. Else blank or 0."),
     ],
     test_end: Annotated[float, one(positive, "When the test ended.")],
     item: AnyItem = None,
@@ -144,8 +192,11 @@ def crow_projection(
     shares = floats(
         [math.nan if is_blank(cell) else read_named("effectiveness", probability, cell) for *_, cell in rows]
     )
-    is_delayed = {name for name, share in zip(names, shares, strict=True) if share == share}
-    if lacking := [name for name in names if (name.startswith("BD") and name not in is_delayed) or "" in is_delayed]:
+    rated = {name for name, share in zip(names, shares, strict=True) if not math.isnan(share)}
+    lacking = [name for name in names if name.startswith("BD") and name not in rated]
+    lacking += [name for name, share in zip(names, shares, strict=True) if share > 0 and not name]
+    if lacking:
         raise DataError(f"the mode {quoted(lacking[0])} lacks a name or an effectiveness: give both for a delayed fix")
+    shares[shares == 0] = math.nan  # a fix that removes nothing is no fix
     fixed_in_test = any(name.startswith("BC") for name in names)
     return rows_or_item(crow.projection(data, names, shares, fixed_in_test, method == "unbiased"), item)

@@ -1,6 +1,7 @@
 """Musa's reliability demonstration chart."""
 
 from srel_xl.templates.books.fixed_tests import fixed_test_page
+from srel_xl.templates.books.pass_fail import draw_pass_fail, pass_fail_page
 from srel_xl.templates.kit import look, parts, rules
 from srel_xl.templates.kit.charts import Axis, Chart, Series
 from srel_xl.templates.kit.page import FINDINGS, Book
@@ -21,7 +22,9 @@ def build() -> Book:
     )
     parts.data_page(book, _MADE_UP_TIMES, "times", "hours", rows=20_000)
     fixed_test_page(book)
-    workings = book.workings()
+    builds = pass_fail_page(book)
+    workings = book.workings(columns=11)
+    draw_pass_fail(builds, workings, "J4")
     risk = rules.between(0.0001, 0.49)
     page.ask("B27:F27", with_unit("Intensity objective", per=True), "Objective", 0.01, rules.POSITIVE)
     page.ask("B28:F28", "Discrimination ratio", "Discrimination", 2, rules.between(1.01, 100))

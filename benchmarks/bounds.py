@@ -18,12 +18,17 @@ from scipy import stats
 import srel_xl
 from srel_xl import FailureData, NoEstimate, SrelError
 from srel_xl.core.evidence.bounds import Bounds
-from srel_xl.core.evidence.likelihood_profile import Surface
-from srel_xl.core.evidence.ridge_tuning import broadcasts
+from srel_xl.core.evidence.intervals.likelihood_profile import Surface
 from srel_xl.core.growth.curves import Curve
 
 # Time runs to 1. Each has about 60 failures by then.
-SIMULATED = {"go": [70, 2.5], "musa_okumoto": [400, 0.05], "delayed_s": [65, 5], "weibull": [65, 0.5, 1.5]}
+SIMULATED = {
+    "go": [70, 2.5],
+    "musa_okumoto": [400, 0.05],
+    "delayed_s": [65, 5],
+    "weibull": [65, 0.5, 1.5],
+    "gompertz": [65, 0.3, 0.2],
+}
 SURVEYED = [name for name, model in srel_xl.MODELS.items() if model.has_bounds and not name.startswith("lv")]
 _DROP = stats.chi2.ppf(0.95, 1) / 2
 _SLACK = 1.02
@@ -59,7 +64,7 @@ def small_records(how_many: int) -> Iterator[FailureData]:
 
 def plausible_points(surface: Surface) -> np.ndarray:
     """A random walk among the curves that are not ruled out. Steps along pairs of walkers follow thin ridges."""
-    rounds, size = (150, 200) if broadcasts(surface.fit.definition) else (30, 40)
+    rounds, size = (150, 200) if surface.fit.definition.takes_columns else (30, 40)
     rng, walkers, visited = np.random.default_rng(0), np.tile(surface.top, (size, 1)), []
     lowest, highest = np.maximum(surface.lower, surface.top - 40), np.minimum(surface.upper, surface.top + 40)
     for _ in range(rounds):

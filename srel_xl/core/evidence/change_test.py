@@ -1,5 +1,11 @@
-"""Did the rate change at all? The likelihood ratio has no chi-square law where τ is estimated, so it is simulated."""
+"""Did the rate change at all? The likelihood ratio has no chi-square law where τ is estimated, so it is simulated.
 
+The statistic is always that of the record itself. Up to `MOST_ROWS`, so is the size of the simulated records. A longer
+record's statistic is the highest of more nearly independent ones, whose number grows with the log of the failures
+(Andrews 1993). So the p-value of records of `MOST_ROWS` is raised to 1 − (1 − p)^k, where k is the ratio of those logs.
+"""
+
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,13 +13,14 @@ import numpy as np
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence.goodness import Goodness, simulated_p, simulated_record
-from srel_xl.core.evidence.lately import failures_by
 from srel_xl.core.growth.change_point import WithChange
+from srel_xl.core.growth.change_search import candidate_times
 from srel_xl.core.growth.criteria import Likelihood
 from srel_xl.core.growth.curves import ScaledCurve
 
-_MOST_FAILURES, _MOST_PERIODS, _POOLED = 200, 100, 25
-_REPLICATES, _SEED = 99, 1993
+MOST_ROWS = 1000
+_REPLICATES, _REPLICATES_OF_A_CONSTANT, _ENOUGH_PASSED, _SEED = 199, 1999, 20, 1993
+_ROUGHNESS = 3  # by which the statistic from the first, rough scores may be off
 
 
 def no_change_test(model: WithChange, data: FailureData, at: float | None, min_failures: int) -> Goodness:
@@ -26,32 +33,49 @@ def no_change_test(model: WithChange, data: FailureData, at: float | None, min_f
         point = base.peaks(sample, axes)[0].point if axes else np.empty(0)
         return float(np.ravel(sample.profile(base.shape_at(*point)))[0]), point
 
-    def statistic(record: FailureData, is_rough: bool = False) -> float:
+    def statistic(record: FailureData, unless_far_from: float | None = None) -> float:
+        if at is None and not base.axes(Likelihood.of_data(record)):
+            return _of_a_constant_rate(record, min_failures)
         changes = model.search(record, at and at / data.end * record.end, min_failures)
-        top = float(changes.screened()[0].max()) if is_rough else changes.best()[1].value
-        return max(2 * record.failures * (top - changes.offset - without_change(record)[0]), 0)
+        least = changes.offset + without_change(record)[0]
+        if unless_far_from is not None and at is None:
+            rough = 2 * record.failures * (float(changes.screened()[0].max()) - least)
+            if abs(rough - unless_far_from) > _ROUGHNESS:
+                return rough
+        return max(2 * record.failures * (changes.best()[1].value - least), 0)
 
     rng = np.random.default_rng(_SEED)
     with np.errstate(all="ignore"):
-        observed, curve = statistic(data), ScaledCurve(1.0, base.shape_at(*without_change(data)[1]))
+        model.search(data, at, min_failures)  # refuses a record that has no room for a change
+        observed, point = statistic(data), without_change(data)[1]
+        curve = ScaledCurve(1.0, base.shape_at(*point))
         if not curve.mean(np.ones(1))[0] > 0:
             raise NoEstimate("the model is too far from these data to simulate them: use a simpler one")
-        like = replace(data, times=data.times / data.end, end=1.0)
-        tested = observed
-        # The best of more candidates is higher by chance, so a smaller simulation needs as small a real record.
-        if at is None and len(data.times) > (_MOST_PERIODS if data.grouped else _MOST_FAILURES):
-            tested = statistic(like := _pooled(like, curve))
-        replicates = _REPLICATES // 5 if at is None and len(base.parameters) > 2 else _REPLICATES
+        like, most_times, times_as_many = replace(data, times=data.times / data.end, end=1.0), MOST_ROWS, 1.0
+        is_in_closed_form = at is None and not len(point)
+        if is_in_closed_form:
+            most_times *= 10
+        if at is None and len(data.times) > most_times:
+            like = FailureData(np.ones(min(data.failures, most_times)), None, 1.0)
+            if data.failures > most_times:
+                fewest, min_failures = min_failures, min(min_failures, most_times // 10)
+                candidates = min(data.failures / fewest, len(data.times))
+                times_as_many = max(math.log(candidates - 1) / math.log(most_times / min_failures - 1), 1)
         p, drawn = simulated_p(
-            tested, lambda: statistic(simulated_record(curve, like, rng, 2000), at is None), replicates
+            observed,
+            lambda: statistic(simulated_record(curve, like, rng, most_times), observed),
+            _REPLICATES_OF_A_CONSTANT if is_in_closed_form else _REPLICATES,
+            5 * _ENOUGH_PASSED if is_in_closed_form else _ENOUGH_PASSED,
         )
-    return Goodness("likelihood ratio", observed, p, drawn)
+    return Goodness("likelihood ratio", observed, 1 - (1 - p) ** times_as_many, drawn)
 
 
-def _pooled(data: FailureData, curve: ScaledCurve) -> FailureData:
-    """In a few periods, in each of which the curve expects about as many failures."""
-    means = curve.mean(data.times)
-    shares = np.linspace(0, means[-1], _POOLED + 1)[1:-1]
-    edges = data.times[np.searchsorted(means, shares)] if data.grouped else np.interp(shares, means, data.times)
-    ends = np.union1d(edges[edges > 0], data.end)
-    return FailureData(ends, np.diff(np.rint(failures_by(data, ends)), prepend=0), data.end)
+def _of_a_constant_rate(data: FailureData, min_failures: int) -> float:
+    """In closed form. With a share s of the time and k of the n failures before τ, it is twice
+
+    k ln(k / ns) + (n − k) ln((n − k) / n(1 − s)).
+    """
+    taus, before = candidate_times(data, None, min_failures)
+    share, total = taus / data.end, data.failures
+    after = total - before
+    return float(2 * np.max(before * np.log(before / (total * share)) + after * np.log(after / (total * (1 - share)))))

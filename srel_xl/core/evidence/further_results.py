@@ -10,7 +10,7 @@ from srel_xl.core.arrays import Floats, Table, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate, NotDefined
 from srel_xl.core.evidence.comparison import Fitter
-from srel_xl.core.evidence.likelihood_profile import Surface
+from srel_xl.core.evidence.intervals.likelihood_profile import Surface
 from srel_xl.core.growth import waiting_times
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.newton import STEP, root

@@ -14,18 +14,19 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
-from srel_xl.core.evidence.ridge_tuning import is_costly
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 
-MOST_REPLICATES = 9999
+MOST_REPLICATES, USUAL_REPLICATES = 9999, 199
+MOST_ROWS_REFITTED = 2000
+"""On a longer record, a Poisson model's refit is as good as its first Newton step."""
+REJECTED_AT = 0.05
 _SEED = 1972
-_FEWEST_EXPECTED = 5
+FEWEST_EXPECTED = 5
 _CELLS = 64
-_REJECTED_AT = 0.05
-_MOST_COSTLY = 49  # replicates of a long record, for a costly model of gaps
-_LINEAR_ABOVE = 300  # failures, beyond which a refit is as good as its first Newton step
+# The linearised p-value settles the matter outside these limits. With few failures it is rougher.
+_UNSURE, _UNSURE_WITH_FEW, _FEW_FAILURES = (0.01, 0.15), (0.003, 0.3), 30
 
 
 class Goodness(NamedTuple):
@@ -41,86 +42,84 @@ def distance_from_uniform(values: Floats) -> float:
     return float(max(above.max(), 1 / len(values) - above.min()))
 
 
-def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = 199) -> Goodness:
+def goodness_of_fit(fitted: Fit, data: FailureData, replicates: int = USUAL_REPLICATES) -> Goodness:
     if not 19 <= replicates <= MOST_REPLICATES:
         raise DomainError(f"replicates is {replicates}: give 19 to {MOST_REPLICATES}")
+    # A costly simulation stops once p is plainly large. That changes no conclusion, as p is then over 0.05 for good.
+    is_slow = fitted.definition.is_costly or len(data.times) > 300
+    return _tested(fitted, data, replicates, max(replicates // 10, 10) if is_slow else replicates + 1)
+
+
+def is_rejected(fitted: Fit, data: FailureData) -> bool:
+    """Whether `goodness_of_fit` gives a Poisson model a p-value of 0.05 or less, in a fraction of its time."""
+    low, high = _UNSURE_WITH_FEW if data.failures < _FEW_FAILURES else _UNSURE
+    try:
+        with np.errstate(all="ignore"):
+            if not data.grouped:
+                _require_few_ties(data)
+            p = linearised_p(fitted, data, USUAL_REPLICATES if len(data.times) > 200 else 399)
+        if low < p < high:
+            p = _tested(fitted, data, USUAL_REPLICATES, enough=round(REJECTED_AT * (USUAL_REPLICATES + 1))).p
+    except (NoEstimate, np.linalg.LinAlgError, ValueError):
+        return False  # there is no test
+    return p <= REJECTED_AT
+
+
+def _tested(fitted: Fit, data: FailureData, replicates: int, enough: int) -> Goodness:
     rng = np.random.default_rng(_SEED)
     with np.errstate(all="ignore"):
-        cuts = _pooled_periods(fitted, data) if data.grouped else None
+        cuts = pooled_periods(fitted, data) if data.grouped else None
 
         def misfit(result: Fit, sample: FailureData) -> float:
-            return (
-                _distance(result, sample) * math.sqrt(sample.failures)
-                if cuts is None
-                else _chi_square(result, sample, cuts)
-            )
+            if cuts is None:
+                return _distance(result, sample) * math.sqrt(sample.failures)
+            return _chi_square(result, sample, cuts)
 
         def replicate() -> float:
             sample = simulated_record(fitted.curve, data, rng, data.failures)
             return misfit(fit(fitted.model, sample), sample)
 
-        observed, is_long = misfit(fitted, data), data.failures > _LINEAR_ABOVE
-        if not fitted.definition.needs_times and (is_long or is_costly(fitted.definition)):
+        observed = misfit(fitted, data)
+        if len(data.times) > MOST_ROWS_REFITTED and not fitted.definition.needs_times:
             p, drawn = linearised_p(fitted, data, replicates), replicates
         else:
-            most = _MOST_COSTLY if is_long and is_costly(fitted.definition) else replicates
-            p, drawn = simulated_p(observed, replicate, min(replicates, most), may_stop=is_long)
+            p, drawn = simulated_p(observed, replicate, replicates, enough)
     if cuts is None:
-        if p <= _REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
+        if p <= REJECTED_AT:  # ties only add to the distance, so a model that passes has passed
             _require_few_ties(data)
         return Goodness("Kolmogorov-Smirnov", observed / math.sqrt(data.failures), p, drawn)
     return Goodness("chi-square", observed, p, drawn)
 
 
-def simulated_p(
-    observed: float, replicate: Callable[[], float], replicates: int, may_stop: bool = True
-) -> tuple[float, int]:
-    """Also the number of replicates that were drawn.
+def simulated_p(observed: float, replicate: Callable[[], float], replicates: int, enough: int) -> tuple[float, int]:
+    """The Monte Carlo p-value, and the number of replicates that were drawn.
 
-    It may stop once enough have passed the observed value to show that p is large (Besag and Clifford 1991), or once
-    the first ones all fall so far short that p is surely small.
+    It stops once `enough` of them have reached the observed value (Besag and Clifford 1991).
     """
-    simulated: list[float] = []
-    passed = 0
+    drawn = passed = 0
     for _ in range(3 * replicates):
         try:
-            simulated.append(replicate())
+            passed += replicate() >= observed * (1 - 1e-9)
         except NoEstimate:
             continue  # the real data have an estimate, so only such sets compare with them
-        passed += simulated[-1] >= observed * (1 - 1e-9)
-        is_clear = passed >= max(replicates // 10, 10) or (
-            len(simulated) >= replicates // 2 and observed > 2 * max(simulated)
-        )
-        if len(simulated) == replicates or (may_stop and is_clear and len(simulated) >= 19):
+        drawn += 1
+        if drawn == replicates or (passed >= enough and drawn >= 19):
             break
-    if len(simulated) < 19:
+    if drawn < 19:
         raise NoEstimate("data like these seldom have an estimate, so there is no p-value: use a simpler model")
-    return (1 + passed) / (1 + len(simulated)), len(simulated)
-
-
-def is_rejected(fitted: Fit, data: FailureData) -> bool:
-    """The same test for a Poisson model, with its refits linearised, which makes it quick enough for every verdict."""
-    try:
-        with np.errstate(all="ignore"):
-            if not data.grouped:
-                _require_few_ties(data)
-            has_many_cells = data.grouped and len(data.times) > 200
-            return linearised_p(fitted, data, 159 if has_many_cells else 399) <= _REJECTED_AT
-    except (NoEstimate, np.linalg.LinAlgError, ValueError):
-        return False  # there is no test
+    return (1 + passed) / (1 + drawn), drawn
 
 
 def linearised_p(fitted: Fit, data: FailureData, replicates: int = 399) -> float:
     rng = np.random.default_rng(_SEED)
     if data.grouped:
-        cuts = _pooled_periods(fitted, data)
+        cuts = pooled_periods(fitted, data)
         residuals, expected = refitted_residuals(fitted, cuts, data.failures, replicates, rng)
         observed, simulated = _chi_square(fitted, data, cuts), (residuals**2 / expected).sum(axis=1)
     else:
-        grid = data.end * np.union1d(np.linspace(0, 1, 200), np.geomspace(1e-14, 1, 200))
-        means = fitted.curve.increase(floats(0.0), grid)
-        edges = np.interp(np.linspace(0, means[-1], _CELLS + 1), means, grid)
-        residuals, _ = refitted_residuals(fitted, edges, data.failures, replicates, rng)
+        residuals, _ = refitted_residuals(
+            fitted, equally_likely_cells(fitted, data, _CELLS), data.failures, replicates, rng
+        )
         # Between two edges the distance can be a little greater than at either (Siegmund 1985).
         unseen = 0.5826 / math.sqrt(_CELLS * data.failures)
         observed, simulated = (
@@ -128,6 +127,13 @@ def linearised_p(fitted: Fit, data: FailureData, replicates: int = 399) -> float
             np.abs(residuals.cumsum(axis=1)).max(axis=1) / data.failures + unseen,
         )
     return float(1 + np.sum(simulated >= observed)) / (1 + replicates)
+
+
+def equally_likely_cells(fitted: Fit, data: FailureData, cells: int) -> Floats:
+    """The edges of stretches of the test, in each of which the fit expects as many failures."""
+    grid = data.end * np.union1d(np.linspace(0, 1, 200), np.geomspace(1e-14, 1, 200))
+    means = fitted.curve.increase(floats(0.0), grid)
+    return floats(np.interp(np.linspace(0, means[-1], cells + 1), means, grid))
 
 
 def _require_few_ties(data: FailureData) -> None:
@@ -157,11 +163,11 @@ def simulated_record(curve: Curve, data: FailureData, rng: np.random.Generator, 
     return FailureData(edges[1 : rows + 1], counts[:rows], data.end)
 
 
-def _pooled_periods(fitted: Fit, data: FailureData) -> Floats:
-    """Edges of groups of periods in each of which at least five failures are expected."""
+def pooled_periods(fitted: Fit, data: FailureData, fewest: float = FEWEST_EXPECTED) -> Floats:
+    """The edges of groups of periods, in each of which the fit expects at least so many failures."""
     cuts, last, total = [0.0], 0.0, float(fitted.curve.increase(floats(0.0), floats(data.end)))
     for end, mean in zip(data.times, fitted.curve.increase(floats(0.0), data.times), strict=True):
-        if mean - last >= _FEWEST_EXPECTED and total - mean >= _FEWEST_EXPECTED:
+        if mean - last >= fewest and total - mean >= FEWEST_EXPECTED:
             cuts.append(float(end))
             last = mean
     if len(cuts) <= len(fitted.params):

@@ -1,5 +1,6 @@
 """Judge a model by its predictions one step ahead (Abdel-Ghaly, Chan and Littlewood 1986)."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,6 @@ from srel_xl.core.arrays import Floats, Table, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.goodness import distance_from_uniform
-from srel_xl.core.evidence.ridge_tuning import is_costly
 from srel_xl.core.growth.criteria import Likelihood, Method
 from srel_xl.core.growth.curves import Curve, ScaledCurve
 from srel_xl.core.growth.fitting import fit
@@ -21,8 +21,7 @@ from srel_xl.core.growth.model import History, Model, ShapeModel
 from srel_xl.core.growth.models import model_named
 from srel_xl.core.growth.shapes import Power
 
-MOST_FITS, _SHORT = 200, 150
-_COSTLY_FITS = {"lv": 50, "lv_quadratic": 50, "wagner": 25}  # and 10 for the others
+MOST_FITS = 500
 MOST_PREDICTIONS = 20_000
 
 
@@ -44,8 +43,8 @@ class Predictions:
 def predict_each(model: str, data: FailureData, start: int | None = None) -> Predictions:
     """Predict every row after the first `start`, by default half, from the rows before it.
 
-    Where the model has no estimate yet, the prediction is its limit: the average rate so far. A long record is
-    refitted at `MOST_FITS` even steps, or fewer for a costly model.
+    Where the model has no estimate yet, the prediction is its limit: the average rate so far. Up to `MOST_FITS`
+    predictions, each has a fit of its own. Beyond that, every model is refitted at the same `MOST_FITS` even steps.
     """
     definition = model_named(model)
     definition.require_kind(data)
@@ -58,16 +57,16 @@ def predict_each(model: str, data: FailureData, start: int | None = None) -> Pre
     totals = data.cumulative
     if data.times[start - 1] == 0 or totals[start - 1] == 0:
         raise NoEstimate(f"the first {start} rows have no failure, or cover no time: give a later start")
-    most_fits = _COSTLY_FITS.get(definition.id, 10) if is_costly(definition) and rows > _SHORT else MOST_FITS
-    stride, outcomes, missing = math.ceil((rows - start) / most_fits), [], 0
-    firsts = range(start, rows, stride)
+    firsts = np.linspace(start, rows, min(rows - start, MOST_FITS) + 1).round().astype(int).tolist()
+    outcomes, missing = [], 0
     prefixes = (
         FailureData(data.times[:row], None if data.counts is None else data.counts[:row], float(data.times[row - 1]))
-        for row in firsts
+        for row in firsts[:-1]
     )
     with np.errstate(all="ignore"):
-        for first, curve in zip(firsts, _refits(definition, prefixes, may_follow=rows > _SHORT), strict=True):
-            block = np.arange(first, min(first + stride, rows))
+        curves = _refits(definition, prefixes, may_follow=rows - start > MOST_FITS)
+        for (first, stop), curve in zip(itertools.pairwise(firsts), curves, strict=True):
+            block = np.arange(first, stop)
             missing += len(block) * (curve is None)
             curve = curve or ScaledCurve(totals[block - 1] / data.times[block - 1], Power(1.0))
             outcomes.append(_outcomes(curve, data, block))
@@ -80,7 +79,7 @@ def _refits(model: Model, prefixes: Iterable[FailureData], may_follow: bool) -> 
     point = None
     for number, known in enumerate(prefixes):
         try:
-            if not (may_follow and isinstance(model, ShapeModel)):
+            if not (may_follow and isinstance(model, ShapeModel)) or model.is_costly:
                 yield fit(model.id, known).curve
                 continue
             start, point = point, None

@@ -11,7 +11,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
 from srel_xl.core.growth import search
-from srel_xl.core.growth.change_search import ChangeSearch
+from srel_xl.core.growth.change_search import ChangeSearch, changed_clock
 from srel_xl.core.growth.criteria import Likelihood, Method
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.model import Estimate, History, Model, Parameter, ShapeModel
@@ -29,7 +29,7 @@ class ChangedCurve(Curve):
     ratio: float
 
     def _clock(self, t: Floats) -> Floats:
-        return floats(np.minimum(t, self.tau) + self.ratio * np.maximum(t - self.tau, 0))
+        return changed_clock(t, self.tau, self.ratio)
 
     @property
     def total(self) -> float | None:

@@ -40,24 +40,32 @@ class _Rows(NamedTuple):
         )
 
 
+def changed_clock(t: Floats, tau: Floats | float, ratio: Floats | float) -> Floats:
+    return floats(np.minimum(t, tau) + ratio * np.maximum(t - tau, 0))
+
+
+def candidate_times(data: FailureData, at: float | None, min_failures: int) -> tuple[Floats, Floats]:
+    """The times at which a change may be, and the failures before each."""
+    if at is not None and not 0 < at < data.end:
+        raise DomainError(f"at is {at:g}: give a time within the test, which ends at {data.end:g}")
+    taus = np.unique(data.times) if at is None else floats([at])
+    if at is None and not data.grouped:  # the failure at τ may belong to either side
+        taus = np.sort(np.append(taus, taus * (1 - 1e-12)))
+    before = np.append(0, data.cumulative)[np.searchsorted(data.times, taus, "right")]
+    has_room = (
+        (np.minimum(before, data.failures - before) >= min_failures) & (taus > 0) & (taus < data.end * (1 - 1e-9))
+    )
+    if not has_room.any():
+        cure = "lower min_failures" if at is None else "lower min_failures, or give another time"
+        raise NoEstimate(f"too few failures: a change point needs {min_failures} on each side, so {cure}")
+    return taus[has_room], before[has_room]
+
+
 class ChangeSearch:
     def __init__(self, model: ShapeModel, data: FailureData, at: float | None, min_failures: int) -> None:
         self._model, self._data = model, data
         self.axes = [*model.axes(Likelihood.of_data(data)), _RATIO]
-        if at is not None and not 0 < at < data.end:
-            raise DomainError(f"at is {at:g}: give a time within the test, which ends at {data.end:g}")
-        taus = np.unique(data.times) if at is None else floats([at])
-        if at is None and not data.grouped:  # the failure at τ may belong to either side
-            taus = np.sort(np.append(taus, taus * (1 - 1e-12)))
-        seen = np.append(0, data.cumulative)
-        before = seen[np.searchsorted(data.times, taus, "right")]
-        after = data.failures - before
-        self.taus = taus[(np.minimum(before, after) >= min_failures) & (taus > 0) & (taus < data.end * (1 - 1e-9))]
-        if not len(self.taus):
-            raise NoEstimate(
-                f"too few failures: a change point needs {min_failures} on each side, so lower min_failures"
-                + ", or give another time" * (at is not None)
-            )
+        self.taus, _ = candidate_times(data, at, min_failures)
         filled = slice(None) if data.counts is None else data.counts > 0
         self._stops = data.times[filled] / data.end
         self._widths = data.gaps[filled] / data.end if data.grouped else None
@@ -70,11 +78,11 @@ class ChangeSearch:
     def best(self) -> tuple[float, Peak]:
         """τ, in the data's own unit, and the top there, which may be a limit of the model."""
         if len(self.taus) == 1:
-            return float(self.taus[0]), self._top(0, [])
+            return float(self.taus[0]), self.top(0, [])
         scores, points = self.screened()
         leaders = np.argsort(-scores)[:_CHECKED]
         exact = np.nan_to_num([self.objective(index)(points[[index]])[0] for index in leaders], nan=-np.inf)
-        tops = {index: self._top(index, [points[index]]) for index in leaders[np.argsort(-exact)[:_CLIMBED]]}
+        tops = {index: self.top(index, [points[index]]) for index in leaders[np.argsort(-exact)[:_CLIMBED]]}
         index = max(tops, key=lambda index: tops[index].value)
         return float(self.taus[index]), tops[index]
 
@@ -121,7 +129,8 @@ class ChangeSearch:
             )
         return scores, points
 
-    def _top(self, index: int, starts: list[Floats]) -> Peak:
+    def top(self, index: int, starts: list[Floats]) -> Peak:
+        """The exact maximum at one candidate."""
         objective = self.objective(index)
         if len(self._shares) < 200 or not starts:
             starts = [*starts, *search.grid_peaks(objective, self.axes, 1 if starts else self._model.tries)]
@@ -133,7 +142,7 @@ class ChangeSearch:
         length = tau + ratio * (1 - tau)
 
         def clock(t: Floats) -> Floats:
-            return floats((np.minimum(t, tau) + ratio * np.maximum(t - tau, 0)) / length)
+            return floats(changed_clock(t, tau, ratio) / length)
 
         if rows.widths is None:
             terms = shape.log_pdf(clock(rows.middles)) + rows.is_after * log_ratio - np.log(length)

@@ -19,6 +19,7 @@ from srel_xl.core.growth.shapes import Shape
 
 END = floats([1.0])
 _COARSE_SIZE = 96
+_SUMMARY_GROUPS = 60
 
 
 class Method(enum.StrEnum):
@@ -124,6 +125,12 @@ class Likelihood(Sample):
             cuts = _cuts(len(counts), rows)[:-1]
             edges, counts = np.append(edges[self.filled[cuts]], edges[-1]), np.add.reduceat(counts, cuts)
         return self.of_parts(times, repeats, edges, counts)
+
+    def summary(self) -> Self:
+        """Few enough times for a long search. Unlike `coarse`, it keeps the log-likelihood to many digits."""
+        if len(self.filled) or self.size <= 4 * _SUMMARY_GROUPS:
+            return self
+        return self.of_parts(*gauss_summary(self.times, _SUMMARY_GROUPS), END[:0], END[:0])
 
     def _log_terms(self, shape: Shape) -> Floats:
         if not len(self.filled):

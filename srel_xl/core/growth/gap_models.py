@@ -106,6 +106,7 @@ class ExponentialGapModel(Model):
     """Exponential gaps, whose hazard is a first value times a function of the share of the failures so far."""
 
     needs_times = True
+    rate_may_leap = True
 
     @abstractmethod
     def axis(self) -> Axis: ...

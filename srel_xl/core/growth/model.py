@@ -78,7 +78,15 @@ class Model(ABC):
     """Whether `parameters` repeat, numbered, for any number of phases."""
     has_own_unit: ClassVar[bool] = False
     has_bounds: ClassVar[bool] = True
-    """False where the likelihood has several peaks or endless ridges, so that a profile cannot be trusted."""
+    """False where the likelihood has so many peaks that its profile cannot be trusted."""
+    is_costly: ClassVar[bool] = False
+    """Whether one fit takes as long as dozens of Goel-Okumoto's, so that a simulation should stop as soon as it can."""
+    takes_columns: ClassVar[bool] = False
+    """Whether `curve` takes a column of values for each parameter, and so evaluates many at once."""
+    has_minor_peaks: ClassVar[bool] = False
+    """Whether few failures leave small peaks on its likelihood, so that the search for each bound needs many starts."""
+    rate_may_leap: ClassVar[bool] = False
+    """Whether curves that fit about as well can have future rates so far apart that no climb leads between them."""
     nests: ClassVar[tuple[str, ...]] = ()
     options: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
@@ -98,6 +106,10 @@ class Model(ABC):
     def count_estimated(self, values: Sized, extras: Mapping[str, float]) -> int:
         """The parameters that AIC and BIC charge for."""
         return len(values)
+
+    def step_divisor(self, parameter: str, failures: int) -> float:
+        """How many times finer than usual the search for a bound must step in the log of this parameter."""
+        return 1
 
     def names(self, count: int) -> list[str]:
         """The names of `count` parameter values."""
@@ -138,7 +150,10 @@ class ShapeModel(Model):
 
     allows_time_zero: ClassVar[bool] = False
     """Whether the intensity at time 0 is finite and above 0 for all parameters."""
+    has_endless_ridges: ClassVar[bool] = False
+    """Whether parameters run to infinity along curves that fit about as well. Its bounds then need two coordinates."""
     tries: ClassVar[int] = 3
+    takes_columns = True
 
     @abstractmethod
     def axes(self, sample: Sample) -> Sequence[Axis]: ...

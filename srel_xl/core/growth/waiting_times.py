@@ -47,6 +47,15 @@ def time_to_rate(curve: Curve, t: float, target: float, rate: Callable[[Floats],
     return root(excess, waits[last], waits[last + 1])
 
 
+def log_rate_over(curve: Curve, t: Floats, mission: float | None) -> Floats:
+    """ln of a Poisson process's intensity at `t` or, with `mission`, of its average over that time from `t`."""
+    if not mission:
+        return curve.log_intensity(t)
+    # Far out, a mission is lost in the rounding of t, and the intensity is as good as constant over it.
+    average = curve.log_increase(t, t + mission) - math.log(mission)
+    return np.where(mission < 1e-6 * t, curve.log_intensity(t + mission / 2), average)
+
+
 def median_wait(curve: Curve, t: float) -> float:
     """The time from `t` by which a failure is as likely as not."""
     for rungs in (_LADDER[:300:8], _LADDER):  # the far rungs are costly, and seldom needed

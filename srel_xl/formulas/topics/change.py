@@ -5,14 +5,16 @@ from typing import Annotated, Any
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.evidence.change_test import no_change_test
+from srel_xl.core.evidence.intervals.change_time import change_time_bounds
 from srel_xl.core.growth.change_point import MIN_FAILURES, WithChange
 from srel_xl.core.growth.model import ShapeModel
 from srel_xl.core.growth.models import model_named
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
 from srel_xl.formulas.function import Topic, one
-from srel_xl.formulas.items import AnyItem, rows_or_item
+from srel_xl.formulas.items import AnyItem, interval_cells, rows_or_item
 from srel_xl.formulas.readers import positive, positive_count
+from srel_xl.formulas.topics.deciding import Level
 from srel_xl.formulas.topics.fits import Item
 from srel_xl.formulas.topics.models import ModelId
 
@@ -45,15 +47,22 @@ def change_point_fit(
     test_end: TestEnd = None,
     at: At = None,
     min_failures: MinFailures = MIN_FAILURES,
+    level: Level = 0.95,
 ) -> Any:
     """Fits a model whose clock runs ratio times as fast from the time tau on. The table is a fit like any other.
 
     An estimated tau is at a failure or a period's end, and counts in AIC. It may only mark a burst of three failures:
-    give at if you know it, or raise min_failures, and see CHANGE_POINT_TEST.
+    give at if you know it, or raise min_failures, and see CHANGE_POINT_TEST. The items tau_lower and tau_upper bound an
+    estimated tau, and are the word open on a side where no time is ruled out.
     On thousands of failures, any model with three parameters can take a second.
     """
     failures = read_failures(data, kind, test_end)
     fitted = cached_fit(_with_change(model).id, failures, at=_time(at, failures), min_failures=min_failures)
+    if item in ("tau_lower", "tau_upper"):
+        if at is not None:
+            raise NotDefined("a time that is given has no bounds: leave at out")
+        _, lower, upper = interval_cells(change_time_bounds(_with_change(model), failures, level, min_failures))
+        return lower if item == "tau_lower" else upper
     return table_or_item(fitted, item)
 
 
@@ -69,9 +78,9 @@ def change_point_test(
 ) -> Any:
     """Tests "no change" by simulation: test, statistic, p and replicates. A p of 0.05 or less shows a change.
 
-    Give at only if you knew it before you saw the data. Without it, any model can take a second or more, and one
-    with three parameters gets only 19 replicates, so that its p is never under 0.05. Past 200 failures or 100 periods,
-    p is that of the record pooled into 25 periods.
+    Give at only if you knew it before you saw the data. It takes a second, or with three parameters up to a
+    minute. It draws 199 records, or 1,999 for constant, and stops early once p is plainly large. Past 1,000 rows, or
+    10,000 for constant, it simulates records of that size, and scales p up for the further candidates.
     """
     failures = read_failures(data, kind, test_end)
     return rows_or_item(

@@ -4,10 +4,23 @@ from typing import Annotated, Any
 
 from srel_xl.core.arrays import Table
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.evidence import goodness, prequential
+from srel_xl.core.evidence import bursts, goodness, prequential
 from srel_xl.core.forecasting import backtest
 from srel_xl.core.forecasting.forecast import FORECAST
-from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
+from srel_xl.core.forecasting.track_record import track_record
+from srel_xl.formulas.failure_range import (
+    ClosedStatuses,
+    Data,
+    Kind,
+    OpenStatuses,
+    Resolved,
+    TestEnd,
+    Types,
+    Where,
+    read_failures,
+    read_range,
+)
+from srel_xl.formulas.failure_range import Start as FirstDay
 from srel_xl.formulas.fit_range import cached_fit
 from srel_xl.formulas.function import Topic, one
 from srel_xl.formulas.readers import count, one_of
@@ -44,9 +57,8 @@ def srgm_prequential(data: Data, kind: Kind = None, models: ModelIds = None, sta
     The columns are model, loglik, behind (the log of the prequential likelihood ratio to the best), u_distance
     (bias), y_distance (a trend in the errors), predictions, and no_estimate: how often the model had none, and
     the average rate so far stood in. The default models are go, delayed_s and musa_okumoto.
-    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
-    second. Past 150 rows, lv, wagner and the models with phases or four parameters are refitted at 10 to 50 even steps,
-    which costs them a point or two of loglik.
+    It refits for each prediction, so on hundreds of rows any model can take a second, and a costly one a minute.
+    Past 500 predictions, it refits at 500 even steps.
     """
     return prequential.compare_predictions(models or _USUAL_MODELS, read_failures(data, kind), start)
 
@@ -58,8 +70,8 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
     Plot share against u. For times, points above the diagonal mean that failures came sooner than the model said,
     so it is optimistic. For counts it is the other way round. Where the model had no estimate yet, the average rate
     so far stands in: SRGM_PREQUENTIAL says how often.
-    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
-    second.
+    It refits for each prediction, so on hundreds of rows any model can take a second, and a costly one a minute.
+    Past 500 predictions, it refits at 500 even steps.
     """
     return prequential.against_uniform("u", prequential.predict_each(model, read_failures(data, kind), start).u)
 
@@ -68,8 +80,8 @@ def srgm_uplot(model: ModelId, data: Data, kind: Kind = None, start: Start = Non
 def srgm_yplot(model: ModelId, data: Data, kind: Kind = None, start: Start = None) -> Table:
     """The y-plot of the same predictions: y, share. Points off the diagonal mean that the errors have a trend.
 
-    On thousands of failures, piecewise_loglogistic, lv, lv_quadratic, wagner, pareto and schneidewind can take a
-    second.
+    It refits for each prediction, so on hundreds of rows any model can take a second, and a costly one a minute.
+    Past 500 predictions, it refits at 500 even steps.
     """
     predictions = prequential.predict_each(model, read_failures(data, kind), start)
     if not predictions.u.any():
@@ -85,7 +97,8 @@ def srgm_gof(
     item: Annotated[
         str | None,
         one(
-            one_of(*goodness.Goodness._fields), '"test", "statistic", "p" or "replicates". Left out, the table spills.'
+            one_of(*goodness.Goodness._fields, "diagnosis", "dispersion"),
+            '"test", "statistic", "p", "replicates", "diagnosis" or "dispersion". Left out, the first four spill.',
         ),
     ] = None,
     test_end: TestEnd = None,
@@ -95,9 +108,40 @@ def srgm_gof(
 
     The p-value allows for the fitted parameters: it comes from fitting simulated data, with a fixed seed. Times
     so coarse that their ties may have rejected the model get an error: give them as counts.
-    Past 300 failures, and for wagner and the models with phases or four parameters, each refit is one Newton step.
-    On thousands of failures, lv and lv_quadratic, which then get 49 replicates at most, can take a second.
+    The diagnosis is "fits", "bursts" or "wrong shape". The dispersion is how many times as much as Poisson's the
+    counts scatter about the fit. On hundreds of rows any model can take a second, and a costly one a minute.
+    Past 2,000 rows, each refit of a Poisson model is one Newton step.
     """
     failures = read_failures(data, kind, test_end)
-    rows = goodness.goodness_of_fit(cached_fit(model, failures), failures, replicates)._asdict()
-    return rows[item] if item else list(rows.items())
+    fitted = cached_fit(model, failures)
+    if item == "dispersion":
+        return bursts.dispersion(fitted, failures)
+    result = goodness.goodness_of_fit(fitted, failures, replicates)
+    if item == "diagnosis":
+        return (
+            bursts.Misfit.NONE if result.p > goodness.REJECTED_AT else bursts.cause_of_misfit(fitted, failures)
+        ).value
+    return getattr(result, item) if item else list(result._asdict().items())
+
+
+@TOPIC.function("=INDEX(SRGM_TRACK_RECORD(NTDS_TIMES),2,3)", 13, spills=True)
+def srgm_track_record(
+    data: Data,
+    kind: Kind = None,
+    test_end: TestEnd = None,
+    where: Where = None,
+    types: Types = None,
+    start: FirstDay = None,
+    open_statuses: OpenStatuses = None,
+    closed_statuses: ClosedStatuses = None,
+    resolved: Resolved = None,
+) -> Table:
+    """What SRGM_FORECAST would have said at up to five earlier times, beside what came.
+
+    The columns are as_of, until, the failures known by then, the expected number with its lower and upper bound, the
+    number that came, and the outcome: held, too high or too low. Each looks a quarter of the test so far ahead. With
+    dates, the first two are dates. Times with under five failures are left out.
+    """
+    return track_record(
+        read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data
+    )

@@ -30,7 +30,7 @@ class FrechetModel(ShapeModel):
         Parameter("s", "spread of the log of that time"),
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
-    has_bounds = False
+    has_endless_ridges = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, s = values

@@ -35,6 +35,7 @@ class Hyperexponential(Model):
     )
     nests = ("go",)
     has_bounds = False
+    is_costly = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return SumCurve([_CLASS.curve(values[:2], history), _CLASS.curve(values[2:], history)])

@@ -41,6 +41,7 @@ class InflectionS(ShapeModel):
     nests = ("go",)
     allows_time_zero = True
     tries = 4
+    rate_may_leap = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b, psi = values

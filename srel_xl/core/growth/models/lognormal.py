@@ -30,7 +30,7 @@ class LogNormalModel(ShapeModel):
         Parameter("sigma", "spread of the log of that time"),
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
-    has_bounds = False
+    has_endless_ridges = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, sigma = values

@@ -52,8 +52,11 @@ class LittlewoodVerrall(Model):
     )
     finite = False
     needs_times = True
+    rate_may_leap = True
     extras = ("last_failure",)
     power: ClassVar[int] = 1
+    is_costly = True
+    takes_columns = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         alpha, beta0, beta1 = values

@@ -63,3 +63,7 @@ class Moranda(ExponentialGapModel):
     def least_squares(self, data: FailureData) -> Sequence[float]:
         first, theta = _EitherWay().estimate(data, Method.LS).values
         return first, float(np.exp(-theta))
+
+    def step_divisor(self, parameter: str, failures: int) -> float:
+        # k acts once for each failure, so on a long record a small step in it moves the curve far.
+        return max(failures / 50, 1) if parameter == "k" else 1

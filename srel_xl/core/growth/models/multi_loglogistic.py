@@ -43,6 +43,7 @@ class MultiLogLogistic(Model):
     nests = ("loglogistic",)
     options = ("phases",)
     extras = ("unfinished_phases",)
+    is_costly = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return SumCurve([_PHASE.curve(values[at : at + 3], history) for at in range(0, len(values), 3)])

@@ -29,7 +29,7 @@ class ParetoModel(ShapeModel):
     )
     nests = ("go",)
     allows_time_zero = True
-    has_bounds = False
+    has_endless_ridges = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, k, s = values

@@ -91,6 +91,7 @@ class PiecewiseLogLogistic(Model):
     phased = True
     has_bounds = False
     options = ("phase_ends",)
+    is_costly = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         pieces = [_LAST_PHASE.curve(values[at : at + 3], history) for at in range(0, len(values), 4)]

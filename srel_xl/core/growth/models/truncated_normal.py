@@ -34,7 +34,7 @@ class TruncatedNormalModel(ShapeModel):
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     nests = ("go",)
     allows_time_zero = True
-    has_bounds = False
+    has_endless_ridges = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, sigma = values

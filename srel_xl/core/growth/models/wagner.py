@@ -48,6 +48,8 @@ class Wagner(Model):
     )
     finite = False
     has_own_unit = True
+    is_costly = True
+    has_minor_peaks = True
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         p1, d = values

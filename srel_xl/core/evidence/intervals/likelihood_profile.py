@@ -9,7 +9,6 @@ import numpy as np
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
-from srel_xl.core.evidence.ridge_tuning import broadcasts, stretch
 from srel_xl.core.growth.criteria import gauss_summary
 from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
@@ -39,11 +38,11 @@ class Path(NamedTuple):
     furthest: float
 
 
-class Witness(NamedTuple):
+class PlausiblePoint(NamedTuple):
     """A point that the data do not rule out, so that every interval must take it in."""
 
     point: Floats
-    is_on_a_spur: bool = False
+    is_on_a_branch: bool = False
     """Whether a ridge through it may go further than the one from the fit, so that it is worth a climb."""
 
 
@@ -88,7 +87,7 @@ class Surface:
         self._summary = gauss_summary(data.times, _GROUPS) if is_long else None
         estimates = zip(model.parameters, fit.params.values(), strict=True)
         self.coordinates = [
-            _Coordinate(each, value, data.failures, stretch(model, each.name, data.failures))
+            _Coordinate(each, value, data.failures, model.step_divisor(each.name, data.failures))
             for each, value in estimates
         ]
         self.top = floats([coordinate.start for coordinate in self.coordinates])
@@ -115,7 +114,7 @@ class Surface:
     def evaluate(self, points: Floats, quantity: Quantity) -> tuple[Floats, Floats]:
         """The log-likelihood and the quantity at each point."""
         model, history = self.fit.definition, self.fit.history
-        batches = [points.T[..., np.newaxis]] if broadcasts(model) else points
+        batches = [points.T[..., np.newaxis]] if model.takes_columns else points
         logliks, quantities = [], []
         for batch in batches:
             values = [coordinate.value(place) for coordinate, place in zip(self.coordinates, batch, strict=True)]
@@ -170,16 +169,16 @@ class Profile:
                 outside = math.inf if offset == outside else outside
         return offset
 
-    def further(self, path: Path, offset: float, witnesses: Iterable[Witness]) -> float:
-        """A bound that `reach` found, moved out to take in the witnesses and the ridges that they are on."""
-        for start, is_on_a_spur in witnesses:
+    def further(self, path: Path, offset: float, plausible: Iterable[PlausiblePoint]) -> float:
+        """A bound that `reach` found, moved out to take in the plausible points and the ridges that they are on."""
+        for start, is_on_a_branch in plausible:
             if offset == math.inf or start is self.point:
                 continue
             if (own := path.offset_of(start)) > offset:
                 if own >= path.furthest:
                     return math.inf
                 offset, self.point = own, start
-            elif not is_on_a_spur:
+            elif not is_on_a_branch:
                 continue
             distance, point, arrived = self._climb(start, *path.held_at(offset))
             if arrived and distance < self._limit - _CLEARLY_INSIDE:
@@ -223,7 +222,7 @@ class End:
     def value(self) -> float:
         return self.profile.estimate + self._side * self._offset
 
-    def move_out(self, witnesses: Iterable[Witness]) -> bool:
+    def move_out(self, plausible: Iterable[PlausiblePoint]) -> bool:
         """Says whether it had to move."""
-        before, self._offset = self._offset, self.profile.further(self._path, self._offset, witnesses)
+        before, self._offset = self._offset, self.profile.further(self._path, self._offset, plausible)
         return self._offset > before

@@ -1,0 +1,1 @@
+"""The three ways in which `evidence.bounds` finds a profile-likelihood interval."""

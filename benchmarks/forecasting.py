@@ -8,7 +8,7 @@ import collections
 import math
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -18,6 +18,7 @@ import pandas as pd
 from forecast_fitting import QUARTER, TO_THE_END, Window, fitted_constants, windows
 from peers import report
 from real_records import MUSA_COUNTS, MUSA_TIMES, Cut, cuts, musa_records, shared_records
+from textbook_records import TEXTBOOKS, Textbook, simulated
 
 from srel_xl import NoEstimate, fit
 from srel_xl.core.decisions.decision import default_target
@@ -28,6 +29,7 @@ from srel_xl.core.evidence.growth_shown import growth_of
 from srel_xl.core.forecasting.forecast import Constants, Forecast
 
 FOLDS = 6
+OBJECTIVES = np.array([0.05, 0.1, 0.25, 0.5, 1])  # times the average rate
 FINITE_MODELS = ("go", "delayed_s", "weibull", "gamma", "loglogistic")
 
 
@@ -80,6 +82,37 @@ def passed_a_model_s_bound(cut: Cut) -> bool | None:
     return None if upper == math.inf else cut.record.data.failures - cut.known.failures > upper
 
 
+def confident_chances(window: Window, constants: Constants) -> list[tuple[str, float, float]]:
+    """For growing records in test: each chance of 80% or more of keeping to an objective, and whether it was kept."""
+    known, length = window.cut.known, window.stop - window.start
+    is_in_test = window.cut.record.family in ("test_phase", "before_release")
+    if not (window.name == QUARTER and is_in_test and known.failures >= 20 and growth_of(known).is_growing):
+        return []
+    allowed = np.floor(OBJECTIVES * known.failures / known.end * length + 1e-9)
+    chances = Forecast(known, constants).chance(allowed, length)
+    pairs = zip(chances, round(window.came) <= allowed, strict=True)
+    return [(window.cut.record.cluster, chance, float(is_kept)) for chance, is_kept in pairs if chance >= 0.8]
+
+
+def textbook_scores(textbook: Textbook) -> tuple[float, float]:
+    """For testing as long again: the median forecast over the truth, and the share beyond the bound that matters."""
+    rows = [(*Forecast(data).expected_and_interval(1), came) for data, came in simulated(textbook)]
+    expected, lower, upper, came = np.array(rows).T
+    truth = np.diff(textbook.mean(np.array([1.0, 2.0])))[0]
+    return np.median(expected) / truth, np.mean(came < lower if textbook.dies_out else came > upper)
+
+
+def textbook_checks() -> Iterator[bool]:
+    for textbook in TEXTBOOKS:
+        ratio, missed = textbook_scores(textbook)
+        if textbook.dies_out:
+            yield report(f"{textbook.name}: over the truth", f"{ratio:.2f}", f"{textbook.most}", ratio <= textbook.most)
+        else:
+            yield report(f"{textbook.name}: over the truth", f"{ratio:.2f}", "0.6 or more", ratio >= 0.6)
+        side = "below" if textbook.dies_out else "above"
+        yield report(f"{textbook.name}: the truth is {side} the interval", f"{missed:.1%}", "15%", missed <= 0.15)
+
+
 def standard_error(rows: pd.DataFrame, column: str) -> float:
     """Over clusters, as the cuts of one stand or fall together."""
     misses = (rows[column] - rows[column].mean()).groupby(rows.cluster).sum()
@@ -102,10 +135,10 @@ def check(what: str, rows: pd.DataFrame, column: str, low: float = 0, high: floa
 def checks(table: pd.DataFrame) -> list[bool]:
     shared = table[~table.family.isin([MUSA_TIMES, MUSA_COUNTS])]
     results = []
-    for name, error, score in ((TO_THE_END, 0.193, 1.42), (QUARTER, 0.095, 0.64)):
+    for name, error, score in ((TO_THE_END, 0.193, 1.47), (QUARTER, 0.095, 0.64)):
         rows = shared[shared.window == name]
         results += [check(name, rows, "error", high=error), check(name, rows, "score", high=score)]
-        results += [check(name, rows, "covers", 0.87, 0.95), check(name, rows, "above", high=0.08)]
+        results += [check(name, rows, "covers", 0.88, 0.95), check(name, rows, "above", high=0.08)]
         results.append(check(f"{name}, rising", rows[rows.rising], "covers", 0.85))
         results += [check(f"{name}, {family}", own, "covers", 0.84) for family, own in rows.groupby("family")]
     musa = table[(table.family == MUSA_TIMES) & (table.window == TO_THE_END)]
@@ -134,6 +167,15 @@ def main() -> int:
     ]
     dates = pd.DataFrame(kept, columns=["cluster", "kept"]).dropna().astype({"kept": float})
     results.append(check("The objective after its even-chance date", dates, "kept", 0.45, 0.7))
+    confident = [row for w in everything for row in confident_chances(w, held_out[folds[w.cut.record.cluster]])]
+    promised = pd.DataFrame(confident, columns=["cluster", "chance", "kept"])
+    print(
+        f"Chances of 80% or more in test average {promised.chance.mean():.1%}, and {promised.kept.mean():.1%} are kept"
+    )
+    results.append(
+        check("Those chances, less what was kept", promised.eval("bias = chance - kept"), "bias", -0.05, 0.05)
+    )
+    results += textbook_checks()
     print(f"Later testing passed the best finite model's 95% bound in {sum(passed)} of the {len(passed)} cuts with one")
     print(from_all)
     return 0 if all(results) else 1

@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.figure import Figure
 
-from srel_xl.core.days import SERIAL_ZERO
+from srel_xl.core.days import SERIAL_ZERO, moment_of
 from srel_xl.core.decisions.analysis import MODELS, Analysis
 from srel_xl.core.decisions.by_period import by_period, is_weekly
+from srel_xl.core.decisions.phrases import day_text, figure
 from srel_xl.core.evidence.comparison import Fitter
 from srel_xl.core.forecasting.backtest import backtest
 from srel_xl.core.forecasting.forecast import FORECAST
+from srel_xl.core.forecasting.track_record import track_record
 from srel_xl.core.growth.models import MODELS as DEFINITIONS
 from srel_xl.core.trend import critical_value, laplace_factors
 from srel_xl.core.working_time import WorkingTime
@@ -37,6 +39,7 @@ class Charts:
         table = by_period(analysis.data, analysis.predictive, analysis.horizon, ship)
         self._periods = dict(zip(table.header, np.array(table.rows, dtype=float).T, strict=True))
         self._is_past = ~np.isnan(self._periods["failures"])
+        self._track_record = track_record(analysis.data)
         origin = analysis.data.origin
         # matplotlib counts days from 1970, and a period's last day ends a day after its date.
         shift = float(dates.date2num(SERIAL_ZERO))  # type: ignore[no-untyped-call]
@@ -52,6 +55,7 @@ class Charts:
             f"Failures a {'week' if is_weekly(self._data) else 'period'}": self.bars,
             "Failures so far": self.running_total,
             "Open bugs": self.backlog if _has_backlog_over_time(self._analysis) else None,
+            "What we would have forecast, and what came": self.track_record if self._track_record.rows else None,
             "The trend, step by step": self.trend,
             "The models": self.models,
             "Which model foretold the end?": self.backtest if self._data.failures else None,
@@ -128,6 +132,24 @@ class Charts:
             axes.plot(even, backlog.goal, "o", color=_RED, clip_on=False, zorder=4, label="Goal reached")
         self._over_time(axes, "Bugs", right)
 
+    def track_record(self, axes: Any) -> None:
+        as_of, until, _, expected, lower, upper, came = np.array([row[:7] for row in self._track_record.rows], float).T
+        places, is_dated = np.arange(len(came)), self._data.origin is not None
+        axes.bar(places, upper - lower, 0.5, lower, color=_BAND, label="Likely range")
+        axes.plot(places, expected, "_", color=_RED, markersize=40, markeredgewidth=2, label="Expected")
+        axes.plot(places, came, "o", color=_BLUE, label="Came")
+        if is_dated:
+            labels = [
+                f"{day_text(moment_of(a + 1), False)} to\n{day_text(moment_of(b))}"
+                for a, b in zip(as_of, until, strict=True)
+            ]
+        else:
+            labels = [f"{figure(a, 3)} to\n{figure(b, 3)}" for a, b in zip(as_of, until, strict=True)]
+        axes.set_xticks(places, labels)
+        axes.set(ylabel="Failures", xlim=(-0.6, len(came) - 0.4))
+        axes.set_ylim(0, 1.05 * max(upper.max(), came.max()))
+        axes.grid(axis="x", visible=False)
+
     def trend(self, axes: Any) -> None:
         factors = laplace_factors(WorkingTime.of(self._data).applied_to(self._data))
         axes.plot(self._zero + self._data.times[self._shown], factors[self._shown], color=_BLUE, label="Laplace factor")
@@ -163,9 +185,9 @@ class Charts:
 
 def overview(analysis: Analysis, fitter: Fitter) -> Figure:
     charts = list(Charts(analysis, fitter).by_title.items())[: 3 if _has_backlog_over_time(analysis) else 2]
-    figure = Figure(figsize=(8, 3 * len(charts)), layout="constrained")
-    for axes, (title, draw) in zip(figure.subplots(len(charts)), charts, strict=True):
+    drawing = Figure(figsize=(8, 3 * len(charts)), layout="constrained")
+    for axes, (title, draw) in zip(drawing.subplots(len(charts)), charts, strict=True):
         draw(axes)
         axes.set_title(title, loc="left")
         axes.legend(frameon=False)
-    return figure
+    return drawing

@@ -37,7 +37,7 @@ class CovariateStudy:
             f"Of {len(self._ranking.rows)} models, the hazard {best.hazard} fits best, in which "
             f"{either(effects, 'and')}. "
             f"If it holds, the faults remaining are about {whole(best.remaining or 0)}{others}. "
-            "Real projects tend to find more.",
+            "Trust the forecast above sooner, as real projects tend to find more than such models say.",
         )
 
     @property

@@ -65,5 +65,7 @@ def _drawn(draw: Callable[[Any], None]) -> _Drawing:
 def _swatch(handle: Any) -> tuple[str, str]:
     if isinstance(handle, Line2D):
         kind = {"-": "solid", "None": "point", ":": "dotted"}.get(str(handle.get_linestyle()), "dashed")
+        kind = "solid" if handle.get_marker() == "_" else kind
         return to_hex(handle.get_color()), "area" if handle.get_linewidth() > 4 else kind
+    handle = handle[0] if isinstance(handle, tuple) else handle  # bars come as a container
     return (to_hex(handle.get_facecolor()), "area") if handle.get_fill() else (to_hex(handle.get_edgecolor()), "solid")

@@ -12,7 +12,9 @@ from srel_xl.core.decisions.backlog_words import backlog_findings
 from srel_xl.core.decisions.by_period import HEADER, by_period
 from srel_xl.core.decisions.verdict import shipping_finding, verdict
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.evidence.bursts import dispersion
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
+from srel_xl.core.forecasting.track_record import track_record
 from srel_xl.core.growth.fit_result import Fit
 
 _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")
@@ -44,13 +46,19 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
             "lately": growth.lately and growth.lately.value,
             "growing": growth.is_growing,
         },
+        "fit": {"diagnosis": analysis.misfit.value, "dispersion": dispersion(analysis.fits[0], data)}
+        if analysis.fits
+        else None,
         "models": [*map(_model, analysis.fits), *refused],
         "forecast": {
             "horizon": analysis.horizon,
             **_failures(analysis.forecast),
             "level": FORECAST_LEVEL,
             "date": iso(scale.day_until(data.end + analysis.horizon)),
+            "models_weight": analysis.predictive.models.weight,
+            "likeliest_model": analysis.predictive.models.likeliest if analysis.predictive.models.weight else None,
         },
+        "track_record": _track_record(analysis),
         "remaining": _remaining(analysis),
         "objective": {"target": analysis.target, "window": analysis.window, "chance": analysis.chance_now},
         "release": _release(analysis),
@@ -76,6 +84,14 @@ def _model(fit: Fit) -> dict[str, object]:
     items = fit.items()
     figures = {name: items.get(name) for name in _FIGURES}
     return {"model": fit.model, "status": "ok", "parameters": dict(fit.params), **figures, "reason": None}
+
+
+def _track_record(analysis: Analysis) -> list[dict[str, object]]:
+    table = track_record(analysis.data)
+    rows: list[dict[str, Any]] = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    if analysis.data.origin is None:
+        return rows
+    return [row | {name: iso(moment_of(row[name]).date()) for name in ("as_of", "until")} for row in rows]
 
 
 def _remaining(analysis: Analysis) -> dict[str, object] | None:

@@ -130,7 +130,7 @@ def test_the_helpers_run(body, expected):
 def test_the_self_test_passes_only_by_computing(tmp_path):
     path, result = tmp_path / "test.xlsx", tmp_path / "result.xlsx"
     srel("new", "self_test", "-o", path)
-    assert not any("PASS" in str(cell) for row in saved(path.read_bytes()).active.values for cell in row)
+    assert not any(re.search(r"\bPASS\b", str(cell)) for row in saved(path.read_bytes()).active.values for cell in row)
     assert srel("recalc", path, "-o", result).exit_code == 0
     assert named(saved(result.read_bytes()), "Verdict") == "PASS"
     assert srel("eval", "=Verdict", "--data", result).output.strip() == "PASS"

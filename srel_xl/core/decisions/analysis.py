@@ -12,6 +12,7 @@ from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import Scale, scale_of, two_digits
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.evidence.bursts import Misfit, cause_of_misfit
 from srel_xl.core.evidence.comparison import Fitter, ranked
 from srel_xl.core.evidence.goodness import is_rejected
 from srel_xl.core.evidence.growth_shown import Growth
@@ -48,7 +49,8 @@ class Analysis:
     outlook: Outlook
     fits: list[Fit]
     reasons: dict[str, str]
-    best_is_rejected: bool
+    misfit: Misfit
+    """Of the best model."""
     horizon: float
     forecast: Interval
     remaining: Answer | None
@@ -59,6 +61,10 @@ class Analysis:
     """The waits for an even chance of keeping the target, for a 10% one and for a 90% one. Infinite is out of sight."""
     shipping: Shipping | None
     backlog: Backlog | None
+
+    @property
+    def best_is_rejected(self) -> bool:
+        return self.misfit is not Misfit.NONE
 
     @property
     def growth(self) -> Growth:
@@ -138,7 +144,7 @@ def analyse(
         outlook=outlook,
         fits=fits,
         reasons=reasons,
-        best_is_rejected=bool(fits) and is_rejected(fits[0], data),
+        misfit=cause_of_misfit(fits[0], data) if fits and is_rejected(fits[0], data) else Misfit.NONE,
         horizon=horizon,
         forecast=failures_in(predictive, horizon),
         remaining=remaining,

@@ -130,13 +130,18 @@ class _Words:
             shown = f"{math.floor(1000 * chance) / 10:g}%"
         return f"the chance of keeping to {self._scale.rate(self.judgement.target)} from {when} is {shown}"
 
+    def _after(self, wait: float) -> str:
+        day = self._day(self._data.end + wait)
+        return f"about {day}" if day else f"after about {self._scale.span(wait, 'more')}"
+
     def _way_to_the_chance(self) -> str:
         growth, needs = self._outlook.growth, self._needs
         if 0 < self.wait < math.inf:
-            if day := self._day(self._data.end + self.wait):
-                return f"{needs} is expected about {day}"
-            return f"{needs} is expected after about {self._scale.span(self.wait, 'more')}"
+            return f"{needs} is expected {self._after(self.wait)}"
         if self._outlook.trusts_forecast:
+            even = self._outlook.wait(self.judgement.target, 0.5)
+            if self.judgement.chance < 0.5 < self._conditions.chance and 0 < even < math.inf:
+                return f"{needs} is out of sight. Keep testing: an even chance is expected {self._after(even)}"
             return f"{needs} is out of sight. Keep testing and fixing"
         if growth.is_growing or growth.lately is None:
             return f"{needs} is needed. Keep testing, as the record is too small to promise more"

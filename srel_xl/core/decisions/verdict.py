@@ -8,11 +8,13 @@ import numpy as np
 from srel_xl.core.decisions.analysis import Analysis
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT, Scale, day_text, figure, joined, percent, whole
 from srel_xl.core.evidence.bounds import Interval
+from srel_xl.core.evidence.bursts import Misfit
 from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, TOO_FEW
 from srel_xl.core.evidence.lately import Lately, failures_by
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
 
 __all__ = ["UNNAMED_UNIT", "Finding", "failures_text", "figure", "findings", "shipping_finding", "verdict"]
+_FAR_APART, _SOME_WEIGHT = 1.5, 0.2
 
 
 class Finding(NamedTuple):
@@ -90,11 +92,25 @@ def _models(analysis: Analysis) -> str:
         sentences = [f"{best} fits best by AIC, and {joined(named)} about as well."]
     else:
         sentences = [f"{best} fits best by AIC."]
-    if analysis.best_is_rejected:
-        sentences.append(f"{'Even the best' if rivals else 'It'} fails its test of fit, so trust no single model.")
-    if refused and not wins_by_default:
+    subject = "Even the best" if rivals else "It"
+    if analysis.misfit is Misfit.BURSTS:
+        sentences.append("Failures come in bursts, so it fails its test of fit, though its shape holds.")
+    elif analysis.misfit is Misfit.SHAPE:
+        sentences.append(f"{subject} fails its test of fit, as its shape is wrong.")
+    elif refused and not wins_by_default:
         sentences.append(f"{refused} of the {tried} {'has' if refused == 1 else 'have'} no estimate.")
+    if analysis.growth.lately is not None:
+        sentences.append(_likeness(analysis))
     return " ".join(sentences)
+
+
+def _likeness(analysis: Analysis) -> str:
+    """By the share of the forecast that the growth models have earned by foretelling this record."""
+    models = analysis.predictive.models
+    if not analysis.growth.is_growing or models.weight < _SOME_WEIGHT:
+        return "So far the record has not behaved like a growth model."
+    is_close = models.weight >= 0.5 and analysis.misfit is not Misfit.SHAPE
+    return f"The record behaves {'' if is_close else 'partly '}like a growth model: {models.likeliest}."
 
 
 def _remaining(analysis: Analysis, scale: Scale) -> str:
@@ -109,21 +125,25 @@ def _remaining(analysis: Analysis, scale: Scale) -> str:
     if finite is None or finite.remaining() > 100 * analysis.data.failures:
         return f"{found} No model sets a number on all that remain."
     left = finite.remaining()
-    in_all = "none remains" if left < 0.5 else "about 1 remains" if left < 1.5 else f"about {whole(left)} remain"
-    caution = ", but real projects tend to find more" * (
-        whole(left) != whole(interval.estimate) and left < interval.estimate
-    )
-    return f"{found} If {finite.definition.title} holds, {in_all} in all{caution}."
+    in_all = {0: "none remains", 1: "about 1 remains"}.get(round(left), f"about {whole(left)} remain")
+    by_the_model = f"{found} If {finite.definition.title} holds, {in_all} in all"
+    if interval.estimate > _FAR_APART * left + 1:
+        return f"{by_the_model}. Trust the first figure, which allows that it may not."
+    if left > 2 * _FAR_APART * interval.estimate + 1:
+        return f"{by_the_model}. Trust the first figure, as that one looks far beyond the data."
+    return f"{by_the_model}."
 
 
 def _next(analysis: Analysis, scale: Scale) -> str:
     until = scale.day_until(analysis.data.end + analysis.horizon)
     span = scale.length(analysis.horizon) + (f", to {day_text(until)}" if until else "")
     answer = f"In the next {span}: {failures_text(analysis.forecast, says_level=analysis.remaining is None)}."
+    if analysis.predictive.is_in_a_lull and analysis.growth.lately is not None:
+        return f"{answer} Lately there has been a lull, and in a test phase such lulls often rebound."
     at_present_rate = analysis.outlook.present_rate * analysis.horizon
     if analysis.growth.is_growing or at_present_rate < 1.1 * analysis.forecast.estimate + 1:
         return answer
-    return f"{answer} That counts on a slowdown not yet seen. At the present rate, expect {whole(at_present_rate)}."
+    return f"{answer} That counts on a slowdown. Until one shows, plan on the present rate's {whole(at_present_rate)}."
 
 
 def _release(analysis: Analysis, scale: Scale) -> str:

@@ -62,6 +62,7 @@ _RATES, _FEWER_RATES = np.geomspace(0.2, 20, 120), np.geomspace(0.2, 20, 30)
 _FAMILIES = (
     _Family(MODELS["go"].title, 1, shapes.Exponential, _grid(_RATES)),
     _Family(MODELS["delayed_s"].title, 1, lambda rate: shapes.Gamma(np.log(rate), 2.0), _grid(1.5 * _RATES)),
+    _Family(MODELS["rayleigh"].title, 1, lambda rate: shapes.Weibull(np.log(rate), 2.0), _grid(np.sqrt(_RATES))),
     _Family(MODELS["musa_okumoto"].title, 1, shapes.Logarithmic, _grid(np.geomspace(0.1, 500, 60))),
     _Family(MODELS["duane"].title, 1, shapes.Power, _grid(np.geomspace(0.25, 4, 41))),
     _Family(

@@ -5,7 +5,7 @@ Time s counts from the end of testing, in lengths of the test. Curve z of the fa
     rate(s) = average rate × exp(level + z·level spread) × (1 + s)^(slope + z·slope spread).
 
 A record with many failures in few bursts sets the level and the slope by itself. Any other leans on how real projects
-went on from such a state. docs/shipping.md has the method, and `benchmarks/forecasting.py` fits the constants.
+went on from such a state. docs/forecast.md has the method, and `benchmarks/forecasting.py` fits the constants.
 """
 
 from dataclasses import dataclass

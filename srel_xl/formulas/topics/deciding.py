@@ -4,10 +4,13 @@ import math
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats, Table
+from srel_xl.core.data import FailureData
 from srel_xl.core.decisions import stopping
 from srel_xl.core.errors import DomainError
+from srel_xl.core.evidence import bursts
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.forecasting.forecast import Forecast
+from srel_xl.core.growth.fit_result import Fit
 from srel_xl.formulas.failure_range import (
     Data,
     Kind,
@@ -19,12 +22,35 @@ from srel_xl.formulas.function import Topic, each, one
 from srel_xl.formulas.items import OPEN, interval_cells
 from srel_xl.formulas.readers import count, fraction, non_negative, number_that, one_of, positive, word
 from srel_xl.formulas.topics.models import ModelId
-from srel_xl.reading.cells import Grid
+from srel_xl.reading.cells import Cell, Grid
 from srel_xl.reading.window import require_no_dates
 
 TOPIC = Topic("Deciding")
 
 Level = Annotated[float, one(fraction, "The confidence level. The default is 0.95.")]
+
+
+def _dispersion(cell: Cell) -> float | str:
+    if cell is True or (isinstance(cell, str) and cell.strip().lower() in ("measured", "auto")):
+        return "measured"
+    return 1.0 if cell is False else number_that(lambda value: value >= 1, '"measured", or a number of 1 or more')(cell)
+
+
+Dispersion = Annotated[
+    float | str,
+    one(
+        _dispersion,
+        'Widens the bounds for bursts: "measured", or how many times as much as Poisson\'s the counts scatter.',
+    ),
+]
+
+
+def _bounds(fitted: Fit, failures: FailureData, level: float, dispersion: float | str) -> Bounds:
+    return Bounds(
+        fitted, failures, level, bursts.dispersion(fitted, failures) if isinstance(dispersion, str) else dispersion
+    )
+
+
 _risk = number_that(lambda risk: 0 < risk < 0.5, "a risk between 0 and 0.5, such as 0.1")
 Discrimination = Annotated[
     float,
@@ -71,7 +97,7 @@ def srgm_forecast(
     return forecast.bound(horizon, (1 + level) / 2 if item == "upper" else (1 - level) / 2)
 
 
-@TOPIC.function("=SRGM_CHANCE(NTDS_TIMES,3,100)", 0.4080260)
+@TOPIC.function("=SRGM_CHANCE(NTDS_TIMES,3,100)", 0.4068648)
 def srgm_chance(
     data: Data,
     at_most: Annotated[Floats, each(non_negative, "The most failures allowed: a number or a range.")],
@@ -87,7 +113,7 @@ def srgm_chance(
     return forecast.chance(at_most, horizon, 0 if after is None else after)
 
 
-@TOPIC.function("=ROUND(SRGM_WAIT(NTDS_TIMES,0.02),0)", 316)
+@TOPIC.function("=ROUND(SRGM_WAIT(NTDS_TIMES,0.02),0)", 256)
 def srgm_wait(
     data: Data,
     target: Annotated[float, one(positive, "The objective, in failures a unit of time.")],
@@ -119,20 +145,23 @@ def srgm_bounds(
     test_end: TestEnd = None,
     level: Level = 0.95,
     target: Annotated[float | None, one(positive, 'An intensity objective, which adds the row "time_to".')] = None,
+    dispersion: Dispersion = 1,
 ) -> Table:
     """Profile-likelihood intervals for a model's parameters and predictions: quantity, estimate, lower, upper.
 
     A bound that the data do not set is the word open. The interval for remaining is for the number expected; the
-    true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none. With five
-    failures or fewer, wagner's can be too narrow. The bounds take the model as true. On real records, later testing
+    true count scatters about that. Models with phases, hyperexponential and generalized_gamma have none, and one
+    such as go_change has them for tau alone. With five failures or fewer, wagner's can be too narrow.
+    The bounds take the model as true. On real records, later testing
     found more than the best finite model's 95% bound on remaining about one time in five: see SRGM_FORECAST.
-    On thousands of failures, gamma, weibull, lv and lv_quadratic can take a second.
+    On thousands of failures, any model with three parameters can take a second.
     """
     failures = read_failures(data, kind, test_end)
-    bounds = Bounds(cached_fit(model, failures), failures, level)
+    bounds = _bounds(cached_fit(model, failures), failures, level, dispersion)
     if quantity == "time_to" and target is None:
-        raise DomainError('"time_to" needs a target: give an intensity objective as the last argument')
-    names = [quantity] if quantity else bounds.quantities + ["time_to"] * (target is not None)
+        raise DomainError('"time_to" needs a target: give an intensity objective after the level')
+    every_name = bounds.quantities if target is None else [*bounds.quantities, "time_to"]
+    names = [quantity] if quantity else every_name
     rows = (
         (name, *interval_cells(bounds.time_to(target or 0) if name == "time_to" else bounds.of(name))) for name in names
     )
@@ -155,19 +184,20 @@ def srgm_release(
     test_end: TestEnd = None,
     level: Level = 0.95,
     mission: Annotated[float | None, one(positive, "The time that the software must run without a failure.")] = None,
+    dispersion: Dispersion = 1,
 ) -> Any:
     """The further test time to an intensity or a reliability objective, with profile-likelihood bounds.
 
     The upper bound is the word open when the data cannot rule out that the objective is never reached, or that the
     rate will rise past it again for good. It takes the model as true, and real records broke such a model's 95% bound
     on the faults remaining about one time in five. SRGM_WAIT allows for that.
-    On thousands of failures, gamma, weibull, lv and lv_quadratic can take a second.
+    On thousands of failures, any model with three parameters can take a second.
     """
     if mission and objective >= 1:
         raise DomainError(f"objective is {objective:g}: with a mission it is a reliability, so give less than 1")
     failures = read_failures(data, kind, test_end)
     fitted = cached_fit(model, failures)
-    interval = Bounds(fitted, failures, level).time_to(objective, mission)
+    interval = _bounds(fitted, failures, level, dispersion).time_to(objective, mission)
     rows = dict(zip(("time", "lower", "upper"), interval_cells(interval), strict=True))
     rows["failures"] = fitted.further(interval.estimate)
     return rows[item] if item else list(rows.items())

@@ -231,7 +231,16 @@ def _sudden_stop(timeline: Timeline) -> Iterator[Doubt]:
         # The roots of counts have a standard error of a half.
         expected, found = pace * float(rows.gaps[first] if first == last_filled else length), float(rows.counts[first])
         is_abrupt = found < expected / 2 and math.sqrt(expected) - math.sqrt(found) >= 1
-        if is_abrupt and not _has_slowed(rows, start) and _is_suspect(rows, start, length, (_ROWS_FOR_PACE,) * 2):
+        roots = np.sqrt(
+            rows.counts[max(first - 3, 0) : first] / rows.gaps[max(first - 3, 0) : first] * rows.gaps[first - 1]
+        )
+        was_falling = bool(np.all(np.diff(roots) < 0)) and roots[0] - roots[-1] >= 1.5
+        if (
+            is_abrupt
+            and not was_falling
+            and not _has_slowed(rows, start)
+            and _is_suspect(rows, start, length, (_ROWS_FOR_PACE,) * 2)
+        ):
             indices, total = range(first, len(rows.times)), int(rows.counts[first:].sum())
             finding = (
                 f"{timeline.named(indices)} {'have' if len(indices) > 1 else 'has'} {total or 'no'} "

@@ -18,6 +18,7 @@ from srel_xl.templates.kit.charts import Axis, Chart, Series
 from srel_xl.templates.kit.decision_panel import Setting
 from srel_xl.templates.kit.page import FINDINGS, MOST_ROWS, Book, Page
 from srel_xl.templates.kit.parts import DATA, TIME_AXIS, with_unit
+from srel_xl.templates.kit.track_record_page import fill_track_record_page, new_track_record_page
 from srel_xl.templates.kit.trend_page import trend_page
 from srel_xl.templates.kit.wording import finding, fixed, rounded
 
@@ -63,6 +64,7 @@ def build(contents: Contents | None = None) -> Book:
         "Models", "The models", "Each is fitted by maximum likelihood. Within 2 of the best AIC is as good."
     )
     forecast = book.page("Forecast", "What comes next", "The interval held about 90% of the time on real projects.")
+    track_record = new_track_record_page(book)
     backtest = new_backtest_page(book)
     workings = book.workings(columns=42)
 
@@ -70,6 +72,7 @@ def build(contents: Contents | None = None) -> Book:
     trend_page(trend, workings, "D4")
     _models(models, workings, observed)
     fill_backtest_page(backtest, workings, "T4", BACKTESTED)
+    fill_track_record_page(track_record, workings, "E216", f"{DATA},Test_end", contents.data.origin is not None)
     _summary(summary, workings, contents, _forecast(forecast, workings, observed))
     return book
 

@@ -18,6 +18,7 @@ from srel_xl.templates.kit.cells import Cells, Text, Value
 from srel_xl.templates.kit.charts import Axis, Chart, Series
 from srel_xl.templates.kit.decision_panel import Setting
 from srel_xl.templates.kit.page import FINDINGS, Book, Page
+from srel_xl.templates.kit.track_record_page import fill_track_record_page, new_track_record_page
 from srel_xl.templates.kit.wording import sentence
 
 SAMPLE = "made_up_export.csv"
@@ -59,17 +60,19 @@ def build(contents: Contents | None = None) -> Book:
     )
     rows = min(math.ceil(contents.days / 7) + _SPARE_WEEKS, by_period.MOST_WEEKS) + by_period.MOST_AHEAD
     weeks = _weeks(book.page("Weeks", "Week by week", f"Up to {rows:,} weeks, with those to come.", columns=11), rows)
+    track_record = new_track_record_page(book)
     _export(book, contents.export)
-    introduction = (
-        "Check any row that rests on a guess. The yellow cells overrule it, as do the types on the Summary sheet."
+    introduction = "Check each guess. These yellow cells overrule it, as do the Summary's types."
+    _mapping(
+        book.page("Mapping", "What the tracker's words were taken for", introduction, columns=6), contents.settings
     )
-    _mapping(book.page("Mapping", "What the tracker's words were taken for", introduction), contents.settings)
     _notes(book.page("Notes", "How the export was read", "Rows that do not count, and anything that looks odd."))
     workings = book.workings(columns=26)
     target = _decision(summary, workings, contents.settings)
     _answers(summary, workings)
     _charts(summary, workings, weeks, contents.days, target)
     _settings(summary, workings, contents.settings)
+    fill_track_record_page(track_record, workings, "AE3", f"Export,,As_of,{_FILTERS}", is_dated=True)
     summary.print_on_one_page()
     return book
 

@@ -1,15 +1,18 @@
 """The forecast: against its description in the manual, on real projects, and on awkward records."""
 
+import functools
+
 import forecasting
 import numpy as np
 import pandas as pd
 import pytest
 import real_records
+import textbook_records
 from forecast_fitting import windows
 from scipy import integrate, optimize, stats
 from support import NTDS, cells, refusal, value
 
-from srel_xl import FailureData
+from srel_xl import DomainError, FailureData
 from srel_xl.core.forecasting.forecast import Constants, Forecast
 
 BAND = [["lower", "expected", "upper"]]
@@ -19,30 +22,111 @@ def band(counts, horizon):
     return cells("SRGM_FORECAST", counts, horizon, "counts", BAND)[0]
 
 
-def chance_by_the_manual(at_most, horizon, after=0.0):
-    """For NTDS, from the equations in docs/shipping.md. Also gives the expected number."""
-    ages, seen = 1 - NTDS.times / 250, 26.5
+def fan_by_the_manual(edges, counts, times=None):
+    """The fan's curves, weights, burstiness and middle rate, for a record that ends at 1."""
+    seen, lengths = counts.sum() + 0.5, np.diff(edges)
+
+    def faded(memory):
+        if times is not None:
+            return np.exp((times - 1) / memory).sum()
+        return counts @ (memory * np.diff(np.exp((edges - 1) / memory)) / lengths)
+
     latest, recent, longer = (
-        np.log((np.exp(-ages / memory).sum() + 0.5) / (seen * memory * (1 - np.exp(-1 / memory)) + 0.5))
+        np.log((faded(memory) + 0.5) / (seen * memory * (1 - np.exp(-1 / memory)) + 0.5))
         for memory in (0.05, 0.125, 0.3)
     )
-    c, z = Constants(), np.linspace(-3.2, 3.2, 33)
-    counts = np.diff(np.searchsorted(NTDS.times, np.arange(1, 21) * 12.5, side="right"))
-    scatter = ((np.diff(counts, 2) / 2) ** 2 / 1.5).sum() / np.convolve(counts, np.ones(3) / 3, "valid").mean()
-    bursts = max(1, (scatter + 2) / (17 + 2))
+    c, z, kept = Constants(), np.linspace(-3.2, 3.2, 33), counts[1:] if len(counts) > 7 else counts
+    scatter = ((np.diff(kept, 2) / 2) ** 2 / 1.5).sum() / np.convolve(kept, np.ones(3) / 3, "valid").mean()
+    bursts = max(1, (scatter + 2) / len(kept))
     own_level, own_slope = 1 / (1 + (100 * bursts / seen) ** 2), 1 / (1 + (300 * bursts / seen) ** 2)
     level = own_level * (1.4 * latest - 0.4 * recent)
     level += (1 - own_level) * (c.shortfall + c.recent_weight * recent + c.longer_weight * longer)
     slope = own_slope * np.clip((recent - longer) / 0.2, -3, 0.5) + (1 - own_slope) * min(-1.15 - 1.2 * longer, -0.75)
     spread, skewed = own_level * c.own_spread + (1 - own_level) * c.usual_spread, z - 0.2 * (np.sqrt(1 + z * z) - 1)
-    means = integrate.quad_vec(
-        lambda s: seen * np.exp(level + spread * skewed) * (1 + s) ** (slope + c.slope_spread * skewed),
-        after / 250,
-        (after + horizon) / 250,
-    )[0]
-    variances = (1 + 0.7 * bursts) * means + (0.06 * means) ** 2
-    chances = stats.nbinom.cdf(at_most, means**2 / (variances - means), means / variances)
-    return np.average(chances, weights=stats.norm.pdf(z)), means[16]
+    rate = min(seen * np.exp(level), 4 * (counts.sum() - np.interp(0.5, edges, np.append(0, counts.cumsum()))) + 1)
+
+    def means(start, stop):
+        return integrate.quad_vec(
+            lambda s: rate * np.exp(spread * skewed) * (1 + s) ** (slope + c.slope_spread * skewed), start, stop
+        )[0]
+
+    return means, stats.norm.pdf(z) / stats.norm.pdf(z).sum(), bursts, rate
+
+
+def curves_by_the_manual(t):
+    """Each family's running totals at the times `t`, with a column for each curve."""
+    t, fine, coarse = np.asarray(t, float)[:, None], np.geomspace(0.2, 20, 120), np.geomspace(0.2, 20, 30)
+
+    def pairs(seconds):
+        return np.repeat(coarse, len(seconds)), np.tile(seconds, 30)
+
+    (b, k), (p, q), (r, floor) = (
+        pairs([0.6, 0.8, 1.3, 1.7, 2.3, 3]),
+        pairs([1, 1.4, 2, 2.8, 4]),
+        pairs([0.03, 0.08, 0.2, 0.5]),
+    )
+    return [
+        stats.expon.cdf(fine * t),
+        stats.gamma.cdf(1.5 * fine * t, 2),
+        stats.weibull_min.cdf(np.sqrt(fine) * t, 2),
+        np.log1p(np.geomspace(0.1, 500, 60) * t),
+        t ** np.geomspace(0.25, 4, 41),
+        stats.weibull_min.cdf(0.6 * b * t, k),
+        stats.fisk.cdf(p * t, q),
+        stats.expon.cdf(r * t) + floor * t,
+    ]
+
+
+def scattered(means, extra):
+    means = np.maximum(means, 1e-30)
+    variances = (1 + extra) * means + (0.06 * means) ** 2
+    return stats.nbinom(means**2 / (variances - means), means / variances)
+
+
+@functools.cache
+def mixture_by_the_manual():
+    """For NTDS, from the equations in docs/forecast.md: each curve's means, weight and extra variance."""
+    edges = np.linspace(0, 1, 21)
+    counts = np.diff(np.searchsorted(NTDS.times, np.arange(21) * 12.5, side="right"))
+    families = curves_by_the_manual(edges)
+    priors = zip([1, 1, 1, 1, 1, 0.5, 1, 1], families, strict=True)
+    totals, prior = np.hstack(families), np.concatenate([np.full(f.shape[1], p / f.shape[1]) for p, f in priors])
+
+    def posterior(stretches, bursts):
+        shares = np.maximum(np.diff(totals[: stretches + 1], axis=0) / totals[stretches], 1e-13)
+        weights = prior * np.exp(counts[:stretches] @ np.log(shares) / bursts)
+        return weights / weights.sum()
+
+    odds = np.e
+    for now, then in [(8, 11), (11, 14), (14, 17), (17, 20)]:
+        fan, weights, bursts, _ = fan_by_the_manual(edges[: now + 1] / edges[now], counts[:now])
+        seen, came = counts[:now].sum(), counts[now:then].sum()
+        means = np.maximum((seen + 0.5) * (totals[then] / totals[now] - 1), 1e-4)
+        odds *= scattered(means, bursts - 0.98 + means * bursts / seen).pmf(came) @ posterior(now, bursts)
+        odds /= scattered(fan(0, then / now - 1), 0.7 * bursts).pmf(came) @ weights
+    leaning = odds / (1 + odds) * (1 - 4 * counts[15:].sum() / 26)
+    fan, weights, bursts, rate = fan_by_the_manual(edges, counts, NTDS.times / 250)
+    quantiles = (np.arange(64) + 0.5) / 64
+    drawn = np.searchsorted(posterior(20, bursts).cumsum(), quantiles)
+    levels = stats.gamma.ppf(quantiles[np.arange(64) * 27 % 64], 26.5 / bursts, scale=bursts) / totals[-1, drawn]
+
+    def means(start, stop):
+        models = levels * np.diff(np.hstack(curves_by_the_manual([1 + start, 1 + stop])), axis=0)[0, drawn]
+        rebounds = np.maximum(26 * np.array([0.5, 0.75, 1, 1.25]), rate) * np.log((1 + stop) / (1 + start))
+        return np.concatenate([fan(start, stop), models, rebounds])
+
+    rebound = 0.1 * (1 - leaning)
+    weights = np.append((1 - rebound) * np.append((1 - leaning) * weights, [leaning / 64] * 64), [rebound / 4] * 4)
+    return means, weights, np.repeat([0.7 * bursts, bursts - 0.98, 0.7 * bursts], [33, 64, 4])
+
+
+def chance_by_the_manual(at_most, horizon, after=0.0):
+    """Also gives the expected number."""
+    means, weights, extra = mixture_by_the_manual()
+    order = np.argsort(means(0, 1)[:-4])
+    middle = order[np.searchsorted(weights[order].cumsum(), weights[:-4].sum() / 2)]
+    found = means(after / 250, (after + horizon) / 250)
+    return scattered(found, extra).cdf(at_most) @ weights, found[middle]
 
 
 def test_the_forecast_is_the_mixture_that_the_manual_describes():
@@ -100,10 +184,32 @@ def test_without_growth_the_next_period_is_near_the_last(counts):
     assert 0.8 * counts[-1] < expected < 1.25 * counts[-1]
 
 
-def test_the_next_quarter_s_interval_allows_that_a_record_which_dies_out_has_done_so():
+def test_a_record_which_dies_out_is_believed():
     rayleigh = np.diff(200 * stats.rayleigh.cdf(np.arange(25), scale=6 / np.sqrt(2)))
-    lower, _, upper = band(rayleigh[:12].round(), 3)
-    assert lower <= rayleigh[12:15].sum() <= upper
+    lower, expected, upper = band(rayleigh[:12].round(), 12)
+    assert lower <= rayleigh[12:].sum() <= upper
+    assert expected < 2.5 * rayleigh[12:].sum()
+
+
+@pytest.mark.parametrize("textbook", textbook_records.TEXTBOOKS, ids=lambda textbook: textbook.name)
+def test_textbook_records_are_forecast_well(textbook):
+    ratio, missed = forecasting.textbook_scores(textbook)
+    assert (ratio <= textbook.most if textbook.dies_out else ratio >= 0.6) and missed <= 0.15  # noqa: PT018
+
+
+def test_the_track_record_is_the_forecast_from_what_was_known():
+    counts = [30, 26, 21, 14, 12, 7, 6, 3, 2, 40]
+    header, *rows = cells("SRGM_TRACK_RECORD", counts, "counts")
+    assert (header[:2], [row[:2] for row in rows]) == (["as_of", "until"], [[3, 4], [4, 5], [5, 6], [6, 8], [8, 10]])
+    for as_of, until, known, expected, lower, upper, came, _ in rows:
+        assert [lower, expected, upper] == band(counts[: int(as_of)], until - as_of)
+        assert (known, came) == (sum(counts[: int(as_of)]), sum(counts[int(as_of) : int(until)]))
+    assert [row[-1] for row in rows] == ["held"] * 4 + ["too low"]
+
+
+def test_a_level_must_be_a_chance():
+    with pytest.raises(DomainError, match="between 0 and 1"):
+        Forecast(NTDS).interval(100, -0.9)
 
 
 @pytest.mark.parametrize("last", [0, 1])
@@ -138,9 +244,8 @@ def test_on_any_record_the_forecast_is_in_order_and_grows_with_the_horizon(seed)
 
 
 def test_a_long_range_of_horizons_gives_what_each_gives_alone():
-    forecast, horizons = Forecast(NTDS), np.arange(600.0)
-    alone = [forecast.expected(horizons[[row]])[0] for row in (1, 300, 599)]
-    assert forecast.expected(horizons)[[1, 300, 599]] == pytest.approx(alone)
+    forecast, horizons, rows = Forecast(NTDS), np.arange(9000.0), [1, 300, 4500, 8999]
+    assert forecast.bound(horizons, 0.95)[rows].tolist() == [forecast.bound(horizons[row], 0.95) for row in rows]
 
 
 def test_an_absurd_horizon_is_refused():

@@ -58,7 +58,7 @@ def test_the_default_objective_is_sane_when_failures_have_died_out():
 
 def test_one_model_is_not_both_best_and_about_as_good():
     _, answers = analysed("log_growth")
-    assert answers[MODELS] == "Musa-Okumoto fits best by AIC."
+    assert answers[MODELS] == "Musa-Okumoto fits best by AIC. The record behaves like a growth model: Musa-Okumoto."
     assert "Musa-Okumoto" not in answers[FAULTS]
 
 
@@ -91,7 +91,8 @@ def test_no_verdict_contradicts_itself(seed):
     found = analysis.to_dict()
     answers = [row["answer"] for row in found["verdict"]]
     json.dumps(found, allow_nan=False)
-    assert max(map(len, answers)) <= 225  # which leaves room in a cell for the rows left out
+    assert max(map(len, [*answers, analysis.decision.reason])) <= 255
+    assert len(answers[GROWTH]) <= 180  # which leaves room in its cell for the rows left out
     assert not re.search(r"\de[-+]|(?<![\d.,])1 (weeks|days|units|failures)|inf|nan", " ".join(answers))
     assert answers[GROWTH].startswith("Yes") == found["trend"]["growing"]
 
@@ -112,6 +113,10 @@ def test_no_verdict_contradicts_itself(seed):
         if 0 < even < math.inf:
             allowed = analysis.target * analysis.window
             assert forecast.chance(allowed, analysis.window, even) == pytest.approx(0.5, abs=0.01)
+        if 0 < sure < math.inf:
+            assert forecast.chance(analysis.target * analysis.window, analysis.window, sure) == pytest.approx(
+                0.9, abs=0.01
+            )
     assert analysis.target * data.end / 4 >= 1 - 1e-9
 
 

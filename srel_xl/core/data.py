@@ -111,7 +111,7 @@ class FailureData:
             return cls.from_times(values, end)
         if values[-1] > _MOST_DAYS:
             raise DataError(f"the days run to {values[-1]:g}, over {_MOST_DAYS:,}: check them, or give them as times")
-        return cls.from_counts(np.bincount(values.astype(np.int64)), end=end)
+        return cls.from_counts(np.bincount(values.astype(np.intp)), end=end)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.4.0 pickled its notes as plain text, and repeated the weightier ones in two more lists.

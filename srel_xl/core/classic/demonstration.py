@@ -1,11 +1,11 @@
 """Tests of a fixed length that demonstrate an MTBF or a reliability, with no repairs and so a constant rate."""
 
-import bisect
 import math
 from typing import NamedTuple
 
 import scipy
 
+from srel_xl.core.classic.whole_numbers import first_that
 from srel_xl.core.errors import DomainError
 
 _MOST_FAILURES, _MOST_RUNS = 10**9, 10**15
@@ -41,7 +41,7 @@ def runs_to_show(reliability: float, failures: int, confidence: float) -> int:
     def is_enough(runs: int) -> bool:
         return bool(scipy.special.betainc(runs - failures, failures + 1, reliability) <= (1 - confidence) * (1 + 1e-12))
 
-    runs = bisect.bisect(range(_MOST_RUNS), False, failures + 1, key=is_enough)
+    runs = first_that(is_enough, failures + 1, _MOST_RUNS)
     if runs >= _MOST_RUNS:
         raise DomainError("no number of runs can show so much: give a lower reliability, or fewer failures")
     return runs
@@ -54,7 +54,7 @@ def two_risk_plan(mtbf: float, good_mtbf: float, consumer_risk: float, producer_
         time = time_to_show(mtbf, failures, 1 - consumer_risk)
         return TestPlan(time, failures, float(scipy.special.gammainc(failures + 1, time / good_mtbf)))
 
-    failures = bisect.bisect(range(_MOST_FAILURES), False, key=lambda r: plan(r).producer_risk <= producer_risk)
+    failures = first_that(lambda r: plan(r).producer_risk <= producer_risk, 0, _MOST_FAILURES)
     if good_mtbf <= mtbf or failures == _MOST_FAILURES:
         raise DomainError("no test can tell the two apart: give a good_mtbf well above mtbf")
     return plan(failures)

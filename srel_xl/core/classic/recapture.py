@@ -1,12 +1,12 @@
 """How many faults are there? Capture and recapture, by seeded faults (Mills 1972) or by two teams."""
 
-import bisect
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import scipy
 
+from srel_xl.core.classic.whole_numbers import first_that
 from srel_xl.core.errors import DomainError, NoEstimate
 
 MOST_FAULTS = 100_000
@@ -71,19 +71,21 @@ class Recapture:
     def lower(self, level: float) -> float:
         """The smallest total under which so small an overlap is plausible, by the hypergeometric law."""
         tail = (1 - level) / 2
-        sizes = range(self._seen, _LARGEST_POPULATION)
-        first = bisect.bisect(sizes, False, key=lambda size: self._chance_below(self.recaught + 1, size) > tail)
-        return self._seen + first - self.seeded
+        first = first_that(
+            lambda size: self._chance_below(self.recaught + 1, size) > tail, self._seen, _LARGEST_POPULATION
+        )
+        return first - self.seeded
 
     def upper(self, level: float) -> float:
         """The largest total under which so large an overlap is plausible."""
         self._require_overlap("upper bound")
         tail = (1 - level) / 2
-        sizes = range(self._seen, _LARGEST_POPULATION)
-        first = bisect.bisect(sizes, False, key=lambda size: 1 - self._chance_below(self.recaught, size) <= tail)
-        if first == len(sizes):
+        first = first_that(
+            lambda size: 1 - self._chance_below(self.recaught, size) <= tail, self._seen, _LARGEST_POPULATION
+        )
+        if first >= _LARGEST_POPULATION:
             raise NoEstimate("the overlap is too small to bound the total: test further, or lower the level")
-        return self._seen + first - 1 - self.seeded
+        return first - 1 - self.seeded
 
     def _chance_below(self, overlap: int, population: int) -> float:
         fewest = max(self.marked + self.caught - population, 0)

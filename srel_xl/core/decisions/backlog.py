@@ -13,6 +13,7 @@ from srel_xl.core.tickets import Tickets
 LEVEL = 0.9
 _FUTURES, _STEPS = 1000, 100
 _FEWEST_WEEKS, _MOST_WEEKS = 3, 13  # over which the rate of fixing is measured: a quarter of the test, within these
+_LARGEST_MEAN = 2e9  # that a Poisson draw takes where numpy's whole numbers have 32 bits
 _SEED = 1958
 
 
@@ -71,13 +72,13 @@ def _wait(excess: int, forecast: Forecast, after: float, weekly_fixes: np.ndarra
     curves = np.searchsorted(np.cumsum(forecast.weights), (np.arange(_FUTURES) + 0.5) / _FUTURES)
     extra = forecast.extra_variances[curves, np.newaxis]
     means = np.minimum(forecast.means(np.diff(times), after + times[:-1]).T[curves], 1e12)
-    opened = rng.poisson(rng.gamma(means / extra, extra))
+    opened = rng.poisson(np.minimum(rng.gamma(means / extra, extra), _LARGEST_MEAN))
 
     # Fixes come in batches too. That makes their rate less sure, and scatters the weeks to come.
     scatter = float(((weekly_fixes - weekly_fixes.mean()) ** 2).sum() / weekly_fixes.mean())
     batches = max((scatter + 2) / (len(weekly_fixes) + 1), 1)  # steadied as `burstiness` is
     rates = rng.gamma(weekly_fixes.sum() / batches, batches / recent_days, (_FUTURES, 1))
-    fixed = batches * rng.poisson(rates * np.diff(times) / batches)
+    fixed = batches * rng.poisson(np.minimum(rates * np.diff(times) / batches, _LARGEST_MEAN))
 
     left = excess + np.cumsum(np.c_[np.zeros(_FUTURES), opened - fixed], axis=1)
     step = np.maximum((left <= 0).argmax(axis=1), 1)

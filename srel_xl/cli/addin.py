@@ -1,6 +1,7 @@
 """`srel addin`."""
 
 import sys
+import sysconfig
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,9 +11,13 @@ from srel_xl.addin import AddinError, Check
 from srel_xl.files import write_file
 
 _NOT_WINDOWS = """this add-in is for Excel on Windows. On this system:
-  Excel for Mac or the web   add srel-xl to xlwings Lite as a plugin (see docs/excel.md)
+  Excel for Mac or the web   srel new starter --lite, and open it with xlwings Lite (see docs/excel.md)
   LibreOffice Calc           add --host calc (see docs/calc.md)
   no spreadsheet program     srel recalc, srel eval"""
+_GET_X64_PYTHON = (
+    "this one is for ARM64, which xlwings' library is not: install the 64-bit (x64) Python from python.org, "
+    "which runs on ARM too, and install srel-xl again in a virtual environment made with it"
+)
 
 _host = click.option(
     "--host",
@@ -71,6 +76,7 @@ def install(host: str, profile: Path | None) -> None:
             click.echo("Start LibreOffice from the desktop: an active virtual environment can break its own Python.")
     else:
         _require_windows(profile)
+        _require_intel_python()
         from srel_xl.addin import windows
 
         user = windows.Profile.current()
@@ -108,6 +114,7 @@ def doctor(host: str, profile: Path | None) -> None:
         _report(installing.doctor(office.Office.find(profile)))
     else:
         _require_windows(profile)
+        _require_intel_python()
         try:
             from srel_xl.addin import windows
         except ImportError as problem:  # the doctor needs the very libraries that may be broken
@@ -120,6 +127,12 @@ def _require_windows(profile: Path | None) -> None:
         raise click.UsageError("--profile is for LibreOffice: add --host calc")
     if not sys.platform.lower().startswith("win"):
         raise AddinError(_NOT_WINDOWS)
+
+
+def _require_intel_python() -> None:
+    """This comes before our imports, some of which have no build for ARM64."""
+    if "arm" in sysconfig.get_platform().lower():
+        _report([Check("Python is built for x64", _GET_X64_PYTHON)])
 
 
 def _report(checks: Iterable[Check]) -> None:

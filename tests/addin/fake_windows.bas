@@ -1,23 +1,15 @@
 ' Windows and Excel, as far as our VBA touches them and pyopenvba's interpreter lacks them.
 Public Settings As String, LibraryFolder As String, StartError As String, Trace As String
 Public Fake As New FakeExcel, Server As New FakePython
-Private unread As String
+Public Profile As String
 
-Function Environ(name): Environ = "C:\Users\me": End Function
-Function FreeFile(): FreeFile = 1: End Function
-Function EOF(channel): EOF = (unread = ""): End Function
+Function GetEnvironmentVariableW(variable, buffer, room)
+    If variable = "USERPROFILE" Then buffer = Profile & Mid(buffer, Len(Profile) + 1)
+    GetEnvironmentVariableW = Len(Profile)
+End Function
 
-Sub OpenFile(path)
-    If Settings = "" Or path <> "C:\Users\me\.srel\srel.conf" Then Err.Raise 53
-    unread = Settings
-End Sub
-
-' Line Input ends a line at a carriage return, and not at a line feed alone.
-Function NextLine()
-    Dim at As Long
-    at = InStr(unread & vbCr, vbCr)
-    NextLine = Left(unread, at - 1)
-    unread = Mid(unread, at + IIf(Mid(unread, at + 1, 1) = vbLf, 2, 1))
+Function CreateObject(kind)
+    If kind = "Scripting.FileSystemObject" Then Set CreateObject = New FakeFiles
 End Function
 
 Function LoadLibrary(path)
@@ -31,6 +23,14 @@ Function XLPyDLLActivateAuto(result, command, mode)
 End Function
 
 Sub MsgBox(text, style, title): Trace = Trace & "say " & text & ";": End Sub
+'--- FakeFiles
+Function OpenTextFile(path)
+    If Settings = "" Or path <> Profile & "\.srel\srel.conf" Then Err.Raise 53
+    Set OpenTextFile = Me
+End Function
+
+Function AtEndOfStream(): AtEndOfStream = False: End Function
+Function ReadAll(): ReadAll = Settings: End Function
 '--- FakePython
 Public Answer As Variant, Problem As String, Given As Variant
 

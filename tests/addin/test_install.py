@@ -120,3 +120,13 @@ def test_the_doctor_finds_the_store_s_python_beneath_a_virtual_environment(profi
     home = r"home = C:\Users\a\AppData\Local\Microsoft\WindowsApps\PythonSoftwareFoundation.Python.3.11_qbz5n2kfra8p0"
     (profile.interpreter.parents[1] / "pyvenv.cfg").write_text(home)
     assert "Microsoft Store's Python" in failures(profile)["Excel can start a Python at that path"]
+
+
+@pytest.mark.parametrize("command", ["doctor", "install"])
+def test_python_for_arm_is_named_with_its_cure(monkeypatch, command):
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "win-arm64")
+    result = srel("addin", command)
+    assert result.exit_code == 1
+    assert "ARM64" in result.output
+    assert "(x64) Python from python.org" in result.output

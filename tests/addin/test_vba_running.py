@@ -14,9 +14,8 @@ PYTHON = r"C:\R&D, é\Scripts\python.exe"
 LINE = f'"INTERPRETER_WIN","{PYTHON}"'
 STARTED = f"start {settings.server_command(PYTHON)};"
 TO_THE_FAKES = {
-    r"^ *Private Declare .*|^Attribute .*|^ *Close #channel|WithEvents ": "",
-    r"Open file For Input As #channel": "OpenFile file",
-    r"Line Input #channel, (\w+)": r"\1 = NextLine()",
+    r"^ *Private Declare .*|^Attribute .*|^ *stream\.Close|WithEvents ": "",
+    r"StrPtr\((\w+)\)": r"\1",
     r"Workbooks\.Open": "Workbooks.OpenBook",
     r"\bApplication(?=\.(CommandBars|Caller|Run|MacroOptions|Workbooks|DefaultFilePath))|\bThisWorkbook": "Fake",
 }
@@ -39,7 +38,7 @@ def literal(text):
     return " & ".join(f"ChrW({ord(character)})" for character in text) or '""'
 
 
-def run(body, conf=LINE, folder=r"C:\R&D, é"):
+def run(body, conf=LINE, folder=r"C:\R&D, é", profile=r"C:\Users\me"):
     excel = ExcelApplication()
     excel.add_workbook()
     for name, source in modules().items():
@@ -47,6 +46,7 @@ def run(body, conf=LINE, folder=r"C:\R&D, é"):
         excel.add_module(source, name=name, kind="class" if is_class else "standard")
     excel.add_module("Public Tag As String", name="Button", kind="class")
     setting = f"Settings = {literal(conf)}\nLibraryFolder = {literal(folder)}\nServer.Answer = 42"
+    setting += f"\nProfile = {literal(profile)}"
     setting += '\nFake.Enabled = True\nSet Fake.Caller = Range("A1")\nFake.DefaultFilePath = "D:"'
     excel.add_module(f"Function Main()\nDim v, b As New Button\n{setting}\n{body}\nEnd Function", name="Test")
     return excel.run("Main")
@@ -65,6 +65,12 @@ def run(body, conf=LINE, folder=r"C:\R&D, é"):
 def test_the_vba_and_the_doctor_read_the_settings_alike(conf):
     assert run("Main = MTBF(1, 2) & Trace", conf) == f"42{STARTED}srel_udfs.excel.MTBF;"
     assert settings.interpreter_in(conf.encode("cp1252")) == PYTHON
+
+
+def test_a_profile_folder_outside_the_ansi_code_page_is_found():
+    assert run("Main = MTBF(1, 2)", profile=r"C:\Users\Łukasz Иванов") == 42
+    # These two go through the code page in the real VBA, which the interpreter does not imitate.
+    assert not re.search(r"Environ\$?\(|Open .* For Input", vba.addin_modules()[vba.BRIDGE])
 
 
 def test_every_wrapper_passes_its_arguments_in_order():

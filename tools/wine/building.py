@@ -18,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PYTHON = r"C:\srel\Scripts\python.exe"
 _APT = ("wine", "wine64", "gcc-mingw-w64-x86-64-win32", "xvfb", "xauth")
+_PATIENCE = 900  # seconds, for any one step
 _COMPILER = "x86_64-w64-mingw32-gcc"
 _FOR_WINDOWS = ("--only-binary=:all:", "--platform", "win_amd64", "--python-version", "3.11")
 # The oldest that we support. numpy 2 needs functions of the C library that Wine 8 lacks.
@@ -40,12 +41,16 @@ class Windows:
             "WINEDEBUG": "-all",
             "WINEDLLOVERRIDES": "mscoree=;mshtml=;winedbg.exe=",  # or Wine offers downloads, and a debugger
             "PYTHONUTF8": "1",
+            "LC_ALL": "C.UTF-8",  # so that Wine can name a folder in any script
         }
 
-    def python(self, *arguments: str, given: str = "", seconds: int = 900) -> subprocess.CompletedProcess[str]:
+    def python(self, *arguments: str, given: str = "") -> subprocess.CompletedProcess[str]:
+        return self.run(PYTHON, *arguments, given=given)
+
+    def run(self, *command: str, given: str = "") -> subprocess.CompletedProcess[str]:
         """Its streams are pipes, as Windows Python cannot use a Linux terminal. `stdout` holds the errors too."""
         return subprocess.run(
-            ["wine", PYTHON, *arguments],
+            ["wine", *command],
             input=given,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -53,7 +58,7 @@ class Windows:
             errors="replace",
             env=self._environment,
             cwd=self.drive,
-            timeout=seconds,
+            timeout=_PATIENCE,
             check=False,
         )
 
@@ -64,10 +69,14 @@ class Windows:
         self.folder.mkdir(parents=True, exist_ok=True)
         if not self.drive.exists():
             for command in (["wineboot", "-i"], ["winecfg", "-v", "win10"]):
-                subprocess.run(["wine", *command], check=True, timeout=600, **quietly)
-        with subprocess.Popen(["xvfb-run", "-a", "wine", "notepad"], **quietly):
+                subprocess.run(["wine", *command], check=True, timeout=_PATIENCE, **quietly)
+            # The set-up leaves a server that has no display, under which the desktop would die at once.
+            subprocess.run(["wineserver", "-w"], check=True, timeout=_PATIENCE, **quietly)
+        with subprocess.Popen(["xvfb-run", "-a", "wine", "notepad"], **quietly) as desktop:
             try:
                 time.sleep(5)
+                if desktop.poll() is not None:
+                    sys.exit(f"Wine's desktop did not start: delete {self.folder}, and try again")
                 yield
             finally:
                 subprocess.run(["wineserver", "-k"], check=False, timeout=60, **quietly)
@@ -112,7 +121,7 @@ class Windows:
 
     def _compile(self, name: str, source: str, output: Path, *options: str | Path) -> None:
         (self.folder / name).write_text(source)
-        subprocess.run([_COMPILER, self.folder / name, *options, "-o", output], check=True)
+        subprocess.run([_COMPILER, self.folder / name, *options, "-o", output], check=True, timeout=_PATIENCE)
 
 
 def require_packages() -> None:
@@ -120,17 +129,21 @@ def require_packages() -> None:
         sys.exit("run this with Python 3.11, whose standard library it copies")
     if not all(map(shutil.which, ("wine", _COMPILER, "xvfb-run", "xauth"))):
         as_root = ["sudo"] * (os.geteuid() != 0)
-        subprocess.run([*as_root, "apt-get", "update", "-qq"], check=True)
-        subprocess.run([*as_root, "apt-get", "install", "-qq", "--no-install-recommends", *_APT], check=True)
+        subprocess.run([*as_root, "apt-get", "update", "-qq"], check=True, timeout=_PATIENCE)
+        subprocess.run(
+            [*as_root, "apt-get", "install", "-qq", "--no-install-recommends", *_APT], check=True, timeout=_PATIENCE
+        )
 
 
 def _pip(*arguments: str | Path) -> None:
-    subprocess.run([sys.executable, "-m", "pip", "-q", *arguments], check=True)
+    subprocess.run([sys.executable, "-m", "pip", "-q", *arguments], check=True, timeout=_PATIENCE)
 
 
 def _stable_abi(library: Path) -> str:
     """python3.dll only passes each name on to python311.dll."""
-    listing = subprocess.check_output([_COMPILER.replace("gcc", "objdump"), "-p", library], text=True)
+    listing = subprocess.check_output(
+        [_COMPILER.replace("gcc", "objdump"), "-p", library], text=True, timeout=_PATIENCE
+    )
     table = listing.partition("[Ordinal/Name Pointer] Table")[2].partition("\n\n")[0]
     names = (line.split()[-1] for line in table.splitlines() if line.strip())
     return "LIBRARY python3.dll\nEXPORTS\n" + "".join(f"{name} = python311.{name}\n" for name in names)

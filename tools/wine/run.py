@@ -6,23 +6,26 @@ It needs Debian or Ubuntu, and installs Wine if that is missing. Excel and the V
 """
 
 import contextlib
+import getpass
 import json
-import math
+import re
 import sys
 import tempfile
 from pathlib import Path
-from unittest import mock
 
-from building import Windows, require_packages
+from building import PYTHON, Windows, require_packages
 from srel_udfs.excel import LONGEST_TEXT
-from srel_udfs.hosting import as_text_or_value
 
 from srel_xl import templates
+from srel_xl.addin import vba
 from srel_xl.addin.excel_files import modules_in
-from srel_xl.formulas.function import Function
-from srel_xl.reading.cells import ExcelError, to_grid
+from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc import recalculate_bytes
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from comparing import difference, recorded_calls
+
+_SREL = "from srel_xl.cli import main; main()"
 failures = []
 
 
@@ -32,7 +35,7 @@ def check(subject, holds, details=""):
 
 
 def srel(windows, *arguments):
-    return windows.python("-c", "from srel_xl.cli import main; main()", *arguments)
+    return windows.python("-c", _SREL, *arguments)
 
 
 def through_com(windows, calls):
@@ -58,7 +61,10 @@ def check_the_doctor(windows):
         run = srel(windows, "addin", command)
         check(f"{command}, when all is sound", run.returncode == 0, run.stdout)
     packages, library = windows.venv / "Lib/site-packages", next(windows.venv.glob("xlwings64*.dll"))
-    settings, marker = next(windows.drive.glob("users/*/.srel/srel.conf")), windows.venv / "pyvenv.cfg"
+    settings, marker = (
+        next(windows.drive.glob(f"users/{getpass.getuser()}/.srel/srel.conf")),
+        windows.venv / "pyvenv.cfg",
+    )
     store = rb"executable = C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11\python.exe"
     faults = {
         "an empty library": (library, b"", "missing or damaged"),
@@ -73,7 +79,7 @@ def check_the_doctor(windows):
             r"they name C:\old",
         ),
         "the Store's Python beneath": (marker, marker.read_bytes() + store, "Microsoft Store's Python"),
-        "a damaged add-in": (next(windows.drive.glob("users/*/AppData/**/srel.xlam")), b"PK", "FAIL  It matches"),
+        "a damaged add-in": (next(settings.parents[1].glob("AppData/**/srel.xlam")), b"PK", "FAIL  It matches"),
     }
     for fault, (path, content, words) in faults.items():
         with planted(path, content):
@@ -99,37 +105,33 @@ def check_the_ribbon(windows):
         check("counts and dates are analysed", "thinning out" in findings[0] and "2026" in findings[1], findings)
 
 
-def calls_of_the_templates():
-    calls, real = {}, Function.call
-
-    def recording(function, *arguments):
-        outcome = real(function, *arguments)
-        grids = [None if argument is None else to_grid(argument) for argument in arguments]
-        grids += [None] * (len(function.arguments) - len(grids))
-        calls[repr((function.name, grids))] = (("srel_udfs.excel", function.name, grids), outcome.cells)
-        return outcome
-
-    with mock.patch.object(Function, "call", recording):
-        for name in templates.TEMPLATES:
-            recalculate_bytes(templates.build(name), full=True)
-    return list(calls.values())
-
-
-def agrees(found, expected):
-    if isinstance(expected, str | ExcelError):
-        return str(found)[: LONGEST_TEXT - 1] == as_text_or_value(expected)[: LONGEST_TEXT - 1]
-    return isinstance(found, int | float) and math.isclose(found, expected, rel_tol=1e-6, abs_tol=1e-9)
+def check_a_profile_outside_the_code_page(windows):
+    """Wine has no VBA, but it has VBScript, which runs the VBA's own reading of the settings less its types."""
+    home = r"C:\users\Łukasz Иванов"
+    moved = f"import os; os.environ.update(USERPROFILE={home!a}, APPDATA={home + '/AppData/Roaming'!a}); "
+    for command in ("install", "doctor"):
+        run = windows.python("-c", moved + _SREL, "addin", command)
+        check(f"{command}, in a profile outside the code page", run.returncode == 0, run.stdout)
+    reading = re.search(r"Function SettingsText.*?(?= +Exit Function)", vba.modules()[vba.BRIDGE], re.DOTALL)[0]
+    path = " & ".join(f"ChrW({ord(letter)})" for letter in home + r"\.srel\srel.conf")
+    script = re.sub(r" As \w+|On Error.*", "", reading) + f"End Function\nWScript.Echo SettingsText({path})\n"
+    (windows.drive / "settings.vbs").write_text(script)
+    run = windows.run("cscript", r"C:\settings.vbs")
+    check("the VBA's reader finds the settings there", PYTHON in run.stdout, run.stdout)
 
 
 def check_the_templates(windows):
-    calls = calls_of_the_templates()
-    answer, wrong = through_com(windows, [call for call, _ in calls]), []
-    for (call, expected), found in zip(calls, answer["results"], strict=True):
-        rows = [[found]] if not isinstance(found, list) else found if isinstance(found[0], list) else [found]
-        pairs = [pair for two in zip(rows, expected, strict=False) for pair in zip(*two, strict=False)]
-        differing = [pair for pair in pairs if not agrees(*pair)]
-        if differing or (len(rows), len(rows[0])) != (len(expected), len(expected[0])):
-            wrong.append(f"{call[1]}: {differing[:2] or rows[:2]}")
+    with recorded_calls() as calls:
+        for name in templates.TEMPLATES:
+            recalculate_bytes(templates.build(name), full=True)
+    answer = through_com(windows, [("srel_udfs.excel", name, arguments) for name, arguments, _ in calls.values()])
+    wrong = []
+    for (name, _, expected), found in zip(calls.values(), answer["results"], strict=True):
+        rows = found if isinstance(found, list) else [found]
+        if not isinstance(rows[0], list):
+            rows = [rows]
+        if differing := difference(rows, expected, LONGEST_TEXT - 1):
+            wrong.append(f"{name}: {differing}")
     check(f"{len(calls)} calls of the templates agree with this machine's to 1e-6", not wrong, "\n".join(wrong))
     print(f"The server gave its first result in {answer['seconds']:.1f} s")
 
@@ -141,6 +143,7 @@ def main():
         windows.install_python()
         windows.install_our_wheel()
         check_the_doctor(windows)
+        check_a_profile_outside_the_code_page(windows)
         check_the_ribbon(windows)
         check_the_templates(windows)
     sys.exit(bool(failures))

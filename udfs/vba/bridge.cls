@@ -1,6 +1,8 @@
 ' The way from a worksheet function to Python and back.
 ' It is a class because a cell can call any procedure of a standard module, even a private one.
 
+Private Declare PtrSafe Function GetEnvironmentVariableW Lib "kernel32" (ByVal variable As LongPtr, ByVal buffer As LongPtr, ByVal room As Long) As Long
+
 Private failedAt As Double
 Private failure As String
 
@@ -140,7 +142,7 @@ End Function
 ' The last line with the key counts, as in srel_xl/addin/settings.py.
 Private Function Interpreter() As String
     Dim entry As Variant, comma As Long, key As String
-    For Each entry In Split(SettingsText(Environ("USERPROFILE") & "\.srel\srel.conf"), vbLf)
+    For Each entry In Split(SettingsText(ProfileFolder() & "\.srel\srel.conf"), vbLf)
         entry = Replace(Replace(entry, """", ""), Chr(239) & Chr(187) & Chr(191), "")
         comma = InStr(entry, ",")
         If comma > 0 Then
@@ -150,16 +152,21 @@ Private Function Interpreter() As String
     Next entry
 End Function
 
+' VBA's own Environ and Open lose the letters of a folder's name that the ANSI code page lacks, so neither is used.
+Private Function ProfileFolder() As String
+    Dim variable As String, buffer As String, filled As Long
+    variable = "USERPROFILE"
+    buffer = String(1024, " ")
+    filled = GetEnvironmentVariableW(StrPtr(variable), StrPtr(buffer), Len(buffer))
+    ProfileFolder = Left(buffer, filled)
+End Function
+
 Private Function SettingsText(ByVal file As String) As String
-    Dim channel As Integer, entry As String
-    channel = FreeFile
+    Dim stream As Object
     On Error GoTo unreadable
-    Open file For Input As #channel
-    Do While Not EOF(channel)
-        Line Input #channel, entry
-        SettingsText = SettingsText & entry & vbLf
-    Loop
-    Close #channel
+    Set stream = CreateObject("Scripting.FileSystemObject").OpenTextFile(file)
+    If Not stream.AtEndOfStream Then SettingsText = Replace(stream.ReadAll(), vbCr, vbLf)
+    stream.Close
     Exit Function
 unreadable:
     Err.Raise 1000, , file & ": " & Err.Description

@@ -7,11 +7,10 @@ from pyopenvba import ExcelFile, VBAModuleKind
 
 from srel_xl.addin import vba
 from srel_xl.addin.ribbon import ribbon_parts
+from srel_xl.xlsx.book import PLAIN, WITH_MACROS
 from srel_xl.xlsx.package import CONTENT_TYPES, Package, serialize
 
 _PROPERTIES = "docProps/core.xml"
-_PLAIN = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
-_WITH_MACROS = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _CLASS_HEADER = f"""VERSION 1.0 CLASS
 BEGIN
   MultiUse = -1  'True
@@ -39,7 +38,7 @@ def build_addin() -> bytes:
 def as_xlsm(workbook: bytes) -> bytes:
     """With no macros yet. Excel refuses a file whose stated type is not that of its name."""
     package = Package(workbook)
-    return package.with_parts({CONTENT_TYPES: package.read(CONTENT_TYPES).replace(_PLAIN, _WITH_MACROS)})
+    return package.with_parts({CONTENT_TYPES: package.read(CONTENT_TYPES).replace(PLAIN, WITH_MACROS)})
 
 
 def with_wrappers(workbook: bytes) -> bytes:

@@ -10,8 +10,10 @@ from srel_xl.reading.cells import Cell, ExcelError, is_single
 from srel_xl.recalc.api import evaluate
 from srel_xl.recalc.syntax import our_calls, without_text
 from srel_xl.xlsx.addresses import Area, parse_area, quoted, split_sheet
-from srel_xl.xlsx.book import Book, main_part, read_book
-from srel_xl.xlsx.package import Element, Package, parse_xml, serialize
+from srel_xl.xlsx.book import PLAIN, WITH_MACROS, Book, main_part, read_book
+from srel_xl.xlsx.check_sheet import without_check_sheet
+from srel_xl.xlsx.lite_parts import without_lite_parts
+from srel_xl.xlsx.package import CONTENT_TYPES, Element, Package, parse_xml, serialize
 from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, attribute, splice
 from srel_xl.xlsx.values import as_saved, constant_xml, escape_controls, from_xml, number_text, to_xml
 
@@ -22,7 +24,8 @@ _WORD = re.compile(r"[\w.\\]+")
 
 
 def freeze(package: bytes) -> bytes:
-    """Ordinary formulas stay live, and all macros go. The values are the saved ones, so recalculate first."""
+    """Ordinary formulas stay live, and all macros and Lite's code go. The values are the saved ones."""
+    package = without_lite_parts(without_check_sheet(package))
     container = Package(package)
     book = read_book(container)
     our_names = _names_that_call_us(book)
@@ -43,11 +46,13 @@ def freeze(package: bytes) -> bytes:
         parts[main_part(container)] = _with_constant_names(package, our_names)
     if parts:
         package = container.with_parts(parts | without_calculation_chain(container))
-    return _without_link_to_the_add_in(_without_macros(package))
+    return without_link_to_the_add_in(without_macros(package))
 
 
-def _without_macros(package: bytes) -> bytes:
+def without_macros(package: bytes, *, as_xlsx: bool = False) -> bytes:
     container = Package(package)
+    if as_xlsx and WITH_MACROS in (types := container.read(CONTENT_TYPES)):
+        return without_macros(container.with_parts({CONTENT_TYPES: types.replace(WITH_MACROS, PLAIN)}))
     for project in container.related(main_part(container), "vbaProject"):
         for kind in {link.kind for link in container.relationships(project).values()}:  # its signatures
             container = Package(container.with_parts(container.without_related(project, kind)))
@@ -55,7 +60,7 @@ def _without_macros(package: bytes) -> bytes:
     return package
 
 
-def _without_link_to_the_add_in(package: bytes) -> bytes:
+def without_link_to_the_add_in(package: bytes) -> bytes:
     """Excel would ask the reader to update it. Formulas refer to links by their number, so only a lone one can go."""
     container = Package(package)
     main = main_part(container)

@@ -14,6 +14,10 @@ from srel_xl.xlsx.tables import Table, read_table
 from srel_xl.xlsx.values import rich_text
 
 MOST_CELLS = 10_000_000
+# The content types of an .xlsx and an .xlsm.
+PLAIN = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
+WITH_MACROS = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+CHECK_SHEET = "srel-xl check"
 SHEET_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 
 
@@ -57,7 +61,8 @@ class Book:
 
     @property
     def first_sheet(self) -> str:
-        return next((sheet.name for sheet in self.sheets.values()), "")
+        """The user's own, and so not the one that we put in front of a workbook for Lite."""
+        return next((sheet.name for sheet in self.sheets.values() if sheet.name != CHECK_SHEET), "")
 
 
 def blank_book() -> Book:

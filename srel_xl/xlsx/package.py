@@ -2,11 +2,12 @@
 
 import copy
 import io
+import itertools
 import lzma
 import posixpath
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import unquote
 
@@ -30,6 +31,7 @@ _ZIP_FAULTS = (
     ValueError,
 )
 _PROTECTED = "the workbook is password-protected: save a copy without the password"
+_NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 NOT_A_WORKBOOK = "this is not an Excel workbook: give a file saved as .xlsx or .xlsm"
 
 
@@ -132,7 +134,11 @@ class Package:
 
     def without_related(self, part: str, kind: str) -> dict[str, bytes | None]:
         """The replacements that take out the parts of one kind, and every mention of them."""
-        doomed = {key: link.part for key, link in self.relationships(part).items() if link.kind == kind}
+        return self.without_links(part, [key for key, link in self.relationships(part).items() if link.kind == kind])
+
+    def without_links(self, part: str, ids: Collection[str]) -> dict[str, bytes | None]:
+        """The replacements that take out the parts to which `part` refers by these ids."""
+        doomed = {key: link.part for key, link in self.relationships(part).items() if key in ids}
         if not doomed:
             return {}
         links, types = self.tree(_listing_of(part)), self.tree(CONTENT_TYPES)
@@ -142,6 +148,20 @@ class Package:
                     parent.remove(entry)
         gone = dict.fromkeys([*doomed.values(), *map(_listing_of, doomed.values())])
         return {_listing_of(part): serialize(links), CONTENT_TYPES: serialize(types), **gone}
+
+    def adding(
+        self, owner: str, part: str, data: bytes, link_type: str, content_type: str
+    ) -> tuple[str, dict[str, bytes | None]]:
+        """The id by which `owner` will refer to a new part, and the replacements that add it."""
+        listing = _listing_of(owner)
+        links = self.tree(listing) if listing in self else parse_xml(_NO_LINKS, listing)
+        taken = {link.get("Id") for link in links}
+        link_id = next(free for number in itertools.count(1) if (free := f"rId{number}") not in taken)
+        target = posixpath.relpath(f"/{part}", posixpath.dirname(f"/{owner}"))
+        etree.SubElement(links, sibling_tag(links, "Relationship"), Id=link_id, Type=link_type, Target=target)
+        types = self.tree(CONTENT_TYPES)
+        etree.SubElement(types, sibling_tag(types, "Override"), PartName=f"/{part}", ContentType=content_type)
+        return link_id, {listing: serialize(links), CONTENT_TYPES: serialize(types), part: data}
 
     def with_parts(self, replacements: Mapping[str, bytes | None]) -> bytes:
         """A copy with these parts replaced or added. None leaves a part out."""

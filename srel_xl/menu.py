@@ -1,5 +1,6 @@
 """The menu that Excel's ribbon and Calc share. Each choice gives the host a file to open, or something to say."""
 
+import contextlib
 import itertools
 import tempfile
 from collections.abc import Callable, Sequence
@@ -8,13 +9,14 @@ from typing import Literal, NamedTuple
 
 from srel_xl import templates
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.files import FileError
+from srel_xl.files import FileError, read_file
 from srel_xl.python_read import sheet_of
 from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Choices, Door, Pass, Question
 from srel_xl.reading.reader import read_sheet
 from srel_xl.report.help_page import help_page
 
+_MOST_BYTES = 256 << 20
 _GIVE_A_HEADING = (
     'select one table of failures, under a heading that says what it holds, such as "Failure time", '
     '"Time between failures", "Failures" or "Created"'
@@ -41,7 +43,23 @@ def perform(
         place = Path(folder) if Path(folder).is_absolute() and Path(folder).is_dir() else Path.home()
         return Answer("workbook", str(_new_file(place, name, suffix, for_host(workbook))))
     except SrelError as problem:
-        return Answer("message", f"{str(problem)[:1].upper()}{str(problem)[1:]}.")
+        return _said(problem)
+
+
+def copy_of(source: Path, stem: str, folders: Sequence[str], suffix: str, for_host: Callable[[bytes], bytes]) -> Answer:
+    """A user's workbook as the host needs it, in the first of the folders that takes a new file, or else at home."""
+    try:
+        workbook = for_host(read_file(source, _MOST_BYTES))
+        for folder in filter(None, folders):
+            with contextlib.suppress(FileError):
+                return Answer("workbook", str(_new_file(Path(folder), stem, suffix, workbook)))
+        return Answer("workbook", str(_new_file(Path.home(), stem, suffix, workbook)))
+    except SrelError as problem:
+        return _said(problem)
+
+
+def _said(problem: SrelError) -> Answer:
+    return Answer("message", f"{str(problem)[:1].upper()}{str(problem)[1:]}.")
 
 
 def _analysis(selection: Sequence[Sequence[object]]) -> bytes:

@@ -127,8 +127,11 @@ class Menu(unohelper.Base, XJobExecutor):  # type: ignore[misc]
         try:
             folder = self._service("util.PathSettings").Work
             folder = uno.fileUrlToSystemPath(folder) if folder.startswith("file:") else ""
-            selection = _selected_cells(desktop.CurrentComponent) if choice == "analyse" else []
-            ((kind, text),) = _WORKER.ask(["menu", [choice, folder, selection]])
+            if choice == "live_copy":
+                ((kind, text),) = _ask_for_a_live_copy(desktop.CurrentComponent, folder)
+            else:
+                selection = _selected_cells(desktop.CurrentComponent) if choice == "analyse" else []
+                ((kind, text),) = _WORKER.ask(["menu", [choice, folder, selection]])
             if kind == "workbook":
                 _open_as_ods(desktop, Path(text))
             elif kind == "page":
@@ -137,6 +140,23 @@ class Menu(unohelper.Base, XJobExecutor):  # type: ignore[misc]
                 _say(desktop, text)
         except Exception as problem:  # LibreOffice would drop it without a word
             _say(desktop, str(problem))
+
+
+def _ask_for_a_live_copy(book: Any, folder: str) -> Any:
+    path = Path(uno.fileUrlToSystemPath(book.URL)) if book.URL.startswith("file:") else Path()
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        return [["message", "This is for an .xlsx or .xlsm file that you have opened. An .ods is live already."]]
+    if not book.isModified():
+        return _WORKER.ask(["live_copy", [str(path), path.name, str(path.parent), folder]])
+    # The user has typed something since, which the copy must have too.
+    with tempfile.TemporaryDirectory() as scratch:
+        current = Path(scratch, "current.xlsx")
+        book.storeToURL(current.as_uri(), _filter("Calc MS Excel 2007 XML"))
+        return _WORKER.ask(["live_copy", [str(current), path.name, str(path.parent), folder]])
+
+
+def _filter(name: str) -> Any:
+    return (uno.createUnoStruct("com.sun.star.beans.PropertyValue", "FilterName", 0, name, 0),)
 
 
 def _say(desktop: Any, text: str) -> None:
@@ -179,9 +199,7 @@ def _open_as_ods(desktop: Any, path: Path) -> None:
         # Loaded hidden, it would lose its view: the frozen rows, and the grid that is turned off.
         book = desktop.loadComponentFromURL(source.as_uri(), "_blank", 0, ())
         book.calculateAll()
-        book.storeAsURL(
-            path.as_uri(), (uno.createUnoStruct("com.sun.star.beans.PropertyValue", "FilterName", 0, "calc8", 0),)
-        )
+        book.storeAsURL(path.as_uri(), _filter("calc8"))
 
 
 def _create(context: Any) -> Any:

@@ -119,6 +119,7 @@ def _menu() -> str:
 
     new = "".join(item(f"t{number:02}", title, name) for number, (name, title) in enumerate(MENU_TEMPLATES.items()))
     items = (
+        item("m0", "Open a live copy", "live_copy"),
         item("m1", "Analyse selection", "analyse"),
         item("m2", "New from a template", items=new),
         item("m3", "Self-test", "self_test"),

@@ -4,6 +4,7 @@ import functools
 import json
 import sys
 import traceback
+from pathlib import Path
 
 from srel_xl.calc import ERROR_MARK
 from srel_xl.formulas.catalogue import CATALOGUE
@@ -56,21 +57,35 @@ def _answer(request: str) -> str:
 
 def _menu(choice: str, folder: str, selection: list[list[object]]) -> object:
     """Calc itself saves the workbook that it is handed as an .ods."""
-    try:
-        from srel_xl import menu
-        from srel_xl.calc.spelling import for_calc
+    from srel_xl import menu
+    from srel_xl.calc.spelling import for_calc
 
-        rows = [[_from_calc(cell) for cell in row] for row in selection]
-        return [menu.perform(choice, rows, folder, ".ods", for_calc)]
+    rows = [[_from_calc(cell) for cell in row] for row in selection]
+    return menu.perform(choice, rows, folder, ".ods", for_calc)
+
+
+def _live_copy(source: str, name: str, *folders: str) -> object:
+    from srel_xl import menu
+    from srel_xl.calc.spelling import for_calc
+    from srel_xl.lite.converting import from_lite
+
+    return menu.copy_of(Path(source), Path(name).stem, folders, ".ods", lambda workbook: for_calc(from_lite(workbook)))
+
+
+def _command(request: str) -> str:
+    name, arguments = json.loads(request)
+    try:
+        return json.dumps([_menu(*arguments) if name == "menu" else _live_copy(*arguments)])
     except Exception as problem:  # the formulas go on, whatever happens here
         traceback.print_exc()
-        return [["message", f"srel-xl failed with {type(problem).__name__}: run srel addin doctor --host calc"]]
+        said = f"srel-xl failed with {type(problem).__name__}: run srel addin doctor --host calc"
+        return json.dumps([["message", said]])
 
 
 def serve() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr  # a stray print must not pass for an answer
     for line in sys.stdin:
-        answer = json.dumps(_menu(*json.loads(line)[1])) if line.startswith('["menu"') else _answer(line)
+        answer = _command(line) if line.startswith(('["menu"', '["live_copy"')) else _answer(line)
         print(answer, file=answers, flush=True)
 
 

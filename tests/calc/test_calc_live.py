@@ -19,6 +19,7 @@ from openpyxl.utils.datetime import to_excel
 from support import ROOT, chart_roots, holds, named, named_data, reference_rows, saved, srel
 
 from srel_xl import templates
+from srel_xl.calc import MENU
 from srel_xl.calc.converting import to_ods
 from srel_xl.calc.office import Office
 from srel_xl.datasets import NTDS_GAPS
@@ -224,3 +225,21 @@ def test_doctor_follows_install_and_uninstall(tmp_path, monkeypatch):
     assert "Removed" in addin("uninstall").output
     assert "FAIL  The extension is installed" in addin("doctor").output
     assert "was not installed" in addin("uninstall").output
+
+
+@pytest.mark.parametrize("typed", [None, 300])
+def test_an_xlsx_says_why_it_is_dead_and_the_menu_opens_a_live_copy(calc, tmp_path, typed):
+    path = tmp_path / "my book.xlsx"
+    path.write_bytes(package := (ROOT / "workbook_templates" / "ntds.xlsx").read_bytes())
+    calc.open(path.as_uri())
+    assert "charts are empty" in calc.read("Warning")[0][0]
+    assert "Reliability > Open a live copy" in calc.read("Warning")[0][0]
+    if typed:
+        calc.fill("Test_end", [[typed]])
+    assert calc.menu(MENU, "live_copy") == path.with_suffix(".ods").as_uri()
+    assert calc.read("Warning") == [[""]]
+    # The failures' times add up to 2,492 days.
+    end = typed or 250
+    laplace = (2492 / 26 - 150) / (300 / math.sqrt(12 * 26)) if typed else -2.059838381
+    assert (calc.read("Time_tested"), calc.read("Laplace")) == ([[end]], [[pytest.approx(laplace)]])
+    assert path.read_bytes() == package

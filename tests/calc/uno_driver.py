@@ -105,6 +105,14 @@ class Calc:
             if "Arguments" in entry
         }
 
+    def menu(self, service, choice):
+        """Afterwards the workbook at hand is the one that the choice opened."""
+        self.services.createInstance(service).trigger(choice)
+        opened = [book for book in self.desktop.Components if book.URL != self.book.URL]
+        self.book.close(True)
+        (self.book,) = opened
+        return self.book.URL
+
     def quit(self):
         if self.book:
             self.book.close(True)

@@ -180,5 +180,5 @@ def test_without_the_add_in_it_blames_the_add_in_and_not_the_data(name, result, 
     monkeypatch.setattr(Function, "call", lambda *_: Outcome([[result]], None))
     package = recalculate_bytes(package)[0]
     (finding,) = templates.findings(package)
-    assert "add-in is not working" in finding
-    assert (named(saved(package), "Warning") or ExcelError.NAME) == result
+    assert ("add-in is not working" if result is ExcelError.NAME else result) in finding
+    assert "not computing here" in named(saved(package), "Warning")

@@ -34,7 +34,7 @@ DECISION: Style = {"bg_color": "#FFF4DE", "text_wrap": True, "indent": 1, "align
 STATUS: Style = {**DECISION, "font_size": 26, "bold": True, "font_color": "#8A5200"}
 DECIDED = {"ready": ("#00704F", "#E3F4EC"), "not_yet": ("#B3261E", "#FBE9E7")}
 """The colours of the text and of the fill."""
-WARNING: Style = {"bold": True, "font_color": "#B3261E", "font_size": 10, "shrink": True}
+WARNING: Style = {"bold": True, "font_color": "#B3261E", "font_size": 10, "text_wrap": True}
 HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"}
 LABEL: Style = {"bottom": 1, "bottom_color": RULE, "align": "left", "indent": 1}
 RESULT: Style = {"bottom": 1, "bottom_color": RULE, "align": "right"}

@@ -19,10 +19,16 @@ CHART_POINTS = 200
 FINDINGS = "Findings"
 """The name of the cells, at the top of the first sheet, that give a template's answer in words."""
 
-_NO_ADD_IN = (
-    "The srel-xl add-in is not working here, so nothing can be computed. Enable macros, or run: srel addin doctor. "
-    "To get the saved results back, close without saving."
+_NOT_COMPUTING = "srel-xl is not computing here, so results are missing and charts are empty. The cure is below."
+_CURE_IN_EXCEL = (
+    "The srel-xl add-in is not working here. Enable macros, or run: srel addin doctor. On a Mac or the web, use a "
+    "workbook made with --lite. To get the saved results back, close without saving."
 )
+_CURE_IN_CALC = (
+    "The charts are empty, as Calc computes srel-xl's formulas only in an .ods with our extension. Choose "
+    "Reliability > Open a live copy. If there is no such menu, run: srel addin install --host calc"
+)
+_IS_CALC = "ISNUMBER(TRUE)"  # Excel does not take TRUE for a number.
 _PRINTED_ROWS = 60  # of a long table
 
 
@@ -88,15 +94,16 @@ class Book:
 
     def _write_warnings(self, page: "Page") -> None:
         # A call whose answer is known. It is not volatile, so that the saved results last until an input changes.
+        # It is an array formula because Calc computes those on opening an .xlsx, and keeps the saved value of others.
         probe = f'=IFERROR(MTBF(1,1+0*COUNTA({",".join(self.inputs)})),"")'
-        self.name("Add_in_check", page.value("A3", probe, ";;;", bottom=0))
-        formula = (
-            "".join(f"IF({condition},{text}," for condition, text in self._warnings) + '""' + ")" * len(self._warnings)
-        )
-        # Where Python fails to start, the call gives the reason as text.
-        self.name(
-            "Warning", page.wrapped(page.across(3), f'=IF(Add_in_check=2,{formula},Add_in_check&"")', look.WARNING, 1)
-        )
+        page.sheet.write_array_formula("A3", probe, self.format({"num_format": ";;;"}))
+        self.name("Add_in_check", page.at("A3"))
+        formula = '""'
+        for condition, text in reversed(self._warnings):
+            formula = f"IF({condition},{text},{formula})"
+        # On opening, Calc also computes a cell that was saved empty, but not the answers. So its cure stands here.
+        warning = f'=IF(Add_in_check=2,{formula},IF({_IS_CALC},"{_CURE_IN_CALC}","{_NOT_COMPUTING}"))'
+        self.name("Warning", page.wrapped(page.across(3), warning, look.WARNING, len(_CURE_IN_CALC)))
 
     def close(self) -> bytes:
         """The package, with no saved values yet."""
@@ -168,9 +175,12 @@ class Page:
 
     def if_computed(self, expression: str, is_first: bool) -> str:
         """Without the add-in every call fails, and an answer would blame the user's data for that."""
-        return (
-            f"={expression}" if self.book.uncomputed else f'=IF(Add_in_check=2,{expression},"{_NO_ADD_IN * is_first}")'
-        )
+        if self.book.uncomputed:
+            return f"={expression}"
+        # Where Python fails to start, the probe gives the reason as text.
+        cure = f'IF(Add_in_check<>"",Add_in_check,IF({_IS_CALC},"","{_CURE_IN_EXCEL}"))'
+        otherwise = cure if is_first else '""'
+        return f"=IF(Add_in_check=2,{expression},{otherwise})"
 
     def print_on_one_page(self) -> None:
         self.sheet.fit_to_pages(1, 1)

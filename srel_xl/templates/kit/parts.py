@@ -10,6 +10,7 @@ from srel_xl.templates.kit.charts import Axis, Series
 from srel_xl.templates.kit.page import CHART_POINTS, MOST_ROWS, Book, Page
 from srel_xl.templates.kit.wording import sentence
 from srel_xl.xlsx.addresses import LAST_ROW
+from srel_xl.xlsx.lite_parts import MOST_CELLS_A_CALL
 
 DATA = "Failure_data,Kind"
 """The first two arguments of most functions, by the names that `data_page` defines."""
@@ -18,7 +19,14 @@ CURVE_POINTS = 61
 
 
 ALL_KINDS = ("gaps", "times", "counts", "cumulative", "dates")
+_OTHER_ARGUMENTS = 50  # cells that a call passes beside its data
 TIME_AXIS = Axis("Time since the start of testing", number_format=look.AXIS)
+
+
+def room_for(rows: int, spare: int, width: int, lite: bool) -> int:
+    """The rows of a range for data. For Lite, spare rows never take a call past its limit on cells."""
+    most = (MOST_CELLS_A_CALL - _OTHER_ARGUMENTS) // width
+    return min(rows + spare, most) if lite and rows <= most else rows + spare
 
 
 def data_page(

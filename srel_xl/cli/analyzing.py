@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from srel_xl.cli.output import plain, table_text
-from srel_xl.cli.workbooks import default_suffix, free_path, require_workbook_path, write_workbook
+from srel_xl.cli.workbooks import default_suffix, free_path, lite_option, require_workbook_path, write_workbook
 from srel_xl.core.errors import SrelError
 from srel_xl.core.notes import CONFIRMABLE, Weight
 from srel_xl.files import write_file
@@ -98,6 +98,7 @@ def _chance(_context: click.Context, _parameter: click.Parameter, text: str | No
 @click.option("--encoding", help="The encoding of a text file, such as cp1250.")
 @click.option("--last-row", type=click.Choice(["data", "total"]), help="What a last row that equals the sum is.")
 @click.option("--values", is_flag=True, help="Freeze the workbook's formulas, for a reader without the add-in.")
+@lite_option
 def analyze(
     file: Path,
     output: Path | None,
@@ -117,6 +118,7 @@ def analyze(
     named: Sequence[str],
     where: Sequence[str],
     values: bool,
+    lite: bool,
     **layout: Any,
 ) -> None:
     """Read a file of failure data, say whether to ship and why, and write a live workbook.
@@ -131,10 +133,10 @@ def analyze(
         raise click.UsageError("give one of --effort, --covariates and --by")
     if layout["effort_kind"] and not layout["effort"]:
         raise click.UsageError("--effort-kind goes with --effort")
-    if not (output or html or as_json or markdown or gate):
-        output = free_path("analysis", default_suffix(values))
+    if not output and (lite or not (html or as_json or markdown or gate)):
+        output = free_path("analysis", default_suffix(values, lite))
     if output:
-        require_workbook_path(output, force=True)
+        require_workbook_path(output, force=True, values=values, lite=lite)
     elif values:
         click.echo("--values has no effect, as no workbook is written: add -o.", err=True)
     paths = [os.path.realpath(path) for path in (file, output, html) if path]
@@ -167,8 +169,12 @@ def analyze(
         if output:
             from srel_xl.templates import for_covariates, for_data
 
-            workbook = for_covariates(periods, file.name) if periods else for_data(imported, file.name, choices, wishes)
-            write_workbook(output, workbook, values)
+            workbook = (
+                for_covariates(periods, file.name)
+                if periods
+                else for_data(imported, file.name, choices, wishes, lite=lite)
+            )
+            write_workbook(output, workbook, values, lite)
             click.echo(f"Wrote {output}", err=as_json or markdown)
     finally:
         if html:

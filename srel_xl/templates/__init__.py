@@ -31,20 +31,25 @@ TEMPLATES = {
 
 MENU_TEMPLATES = {name: name.replace("_", " ").capitalize().replace("Ntds", "NTDS") for name in list(TEMPLATES)[:-1]}
 """The titles under "New from a template". The self-test has an entry of its own."""
+STARTER = "starter"
+"""A blank workbook with a list of the functions. It is of use in the form for Lite, which carries them."""
+_WITH_LONG_RANGES = ("analysis", "demonstration", "tracker")
 
 
-def build(name: str) -> bytes:
-    if name not in TEMPLATES:
+def build(name: str, *, lite: bool = False) -> bytes:
+    """With `lite`, its ranges are of a size that Lite can pass. `srel_xl.lite` adds the rest."""
+    if name not in (*TEMPLATES, STARTER):
         raise DataError(f'there is no template "{name}": choose from {", ".join(TEMPLATES)}')
-    book = importlib.import_module(f"{__name__}.books.{name}").build()
+    module = importlib.import_module(f"{__name__}.books.{name}")
+    book = module.build(lite=lite) if name in _WITH_LONG_RANGES else module.build()
     return book.close() if book.uncomputed else _computed(book)
 
 
-def for_data(imported: "Imported", source: str, choices: "Choices", wishes: "Wishes") -> bytes:
+def for_data(imported: "Imported", source: str, choices: "Choices", wishes: "Wishes", *, lite: bool = False) -> bytes:
     """The `tracker` workbook for a row of dates for each failure, and otherwise the `analysis` one."""
     from srel_xl.templates.filling import filled_book
 
-    return _computed(filled_book(imported, source, choices, wishes))
+    return _computed(filled_book(imported, source, choices, wishes, lite))
 
 
 def for_covariates(periods: "Periods", source: str) -> bytes:

@@ -21,7 +21,7 @@ from srel_xl.templates.kit.cells import Value
 from srel_xl.templates.kit.page import Book
 
 
-def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishes) -> Book:
+def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishes, lite: bool = False) -> Book:
     data, table = imported.data, imported.table
     asked = wishes.on_the_scale_of(data, day_first=choices.day_first)
     conditions = asked.conditions
@@ -32,7 +32,7 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         contents = analysis.Contents(
             data, data.unit or UNNAMED_UNIT, source, data.notes, asked.horizon, conditions.target, ship, wishes.chance
         )
-        return analysis.build(_with_the_file_s_doubts(contents, conditions, wishes.confirm))
+        return analysis.build(_with_the_file_s_doubts(contents, conditions, wishes.confirm), lite=lite)
 
     def heading(name: str) -> str:
         return table.headings[table.column_named(name.removesuffix("!"), "where")]
@@ -63,7 +63,7 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         "Horizon": as_typed(wishes.horizon),
     }
     further = [name.removesuffix("!") for name, _ in choices.where] + ([asked.by] if asked.by else [])
-    return tracker.build(tracker.Contents(export_rows(imported.export, further), data.end, source, settings))
+    return tracker.build(tracker.Contents(export_rows(imported.export, further), data.end, source, settings), lite=lite)
 
 
 def _with_the_file_s_doubts(

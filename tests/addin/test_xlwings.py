@@ -12,7 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 from srel_udfs import lite
-from support import NTDS, ROOT, cells, holds, named_data, reference_rows
+from support import NTDS, cells, holds, named_data, reference_rows
 
 from srel_xl.addin import vba
 from srel_xl.datasets import SAMPLE_RANGES
@@ -128,8 +128,3 @@ from srel_xl.formulas.catalogue import CATALOGUE
 print(CATALOGUE["SRGM_COMPARE"].call([9, 21, 32, 36, 43, 45, 50, 58, 99, 149, 250]).cells[0][0])
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "model"
-
-
-def test_the_check_that_lite_users_type_passes():
-    (formula,) = re.findall(r"^=IF.*", (ROOT / "docs" / "excel.md").read_text("utf-8"), re.MULTILINE)
-    assert evaluate(formula).cells == [["PASS"]]

@@ -47,9 +47,9 @@ class Contents:
     """Whether the file is ready in spite of it, at these very settings."""
 
 
-def build(contents: Contents | None = None) -> Book:
+def build(contents: Contents | None = None, *, lite: bool = False) -> Book:
     """With `contents` the data sheet is sized to them. Without, it has a sample and room to paste."""
-    rows = len(contents.data.times) + _SPARE_ROWS if contents else MOST_ROWS
+    rows = parts.room_for(len(contents.data.times), _SPARE_ROWS, 2, lite) if contents else MOST_ROWS
     contents = contents or Contents(FailureData.from_gaps(datasets.MUSA_1_GAPS), "CPU seconds")
     book = Book("Reliability analysis")
     sample = "The sample is Musa's system 1 (John Musa; DACS). Paste your own on the Data sheet."

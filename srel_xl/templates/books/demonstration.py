@@ -12,7 +12,7 @@ _MADE_UP_TIMES = (40, 95, 260, 310, 520, 700)
 _RISKS = "Discrimination,Consumer_risk,Supplier_risk"
 
 
-def build() -> Book:
+def build(*, lite: bool = False) -> Book:
     book = Book("Reliability demonstration")
     page = book.page(
         "Demonstration",
@@ -20,7 +20,7 @@ def build() -> Book:
         "For a test without repairs. Each failure moves the record up, and time moves it right. The first line that it "
         "crosses decides (Musa 1999). The sample on the Data sheet is made up. Yellow cells are yours to change.",
     )
-    parts.data_page(book, _MADE_UP_TIMES, "times", "hours", rows=20_000)
+    parts.data_page(book, _MADE_UP_TIMES, "times", "hours", rows=parts.room_for(0, 20_000, 1, lite))
     fixed_test_page(book)
     builds = pass_fail_page(book)
     workings = book.workings(columns=11)

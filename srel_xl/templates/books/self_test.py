@@ -25,7 +25,7 @@ def build() -> Book:
         "Self-test",
         "Does srel-xl work here?",
         "Every function runs afresh whenever this workbook is opened or calculated. If the verdict says Not run, "
-        "enable editing and macros, or press F9.",
+        "enable editing and macros, or press F9. In LibreOffice Calc, choose Reliability > Self-test.",
         columns=12,
     )
     samples = book.workbook.add_worksheet("Samples")

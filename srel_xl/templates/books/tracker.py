@@ -20,6 +20,7 @@ from srel_xl.templates.kit.decision_panel import Setting
 from srel_xl.templates.kit.page import FINDINGS, Book, Page
 from srel_xl.templates.kit.track_record_page import fill_track_record_page, new_track_record_page
 from srel_xl.templates.kit.wording import sentence
+from srel_xl.xlsx.lite_parts import MOST_CELLS_A_CALL
 
 SAMPLE = "made_up_export.csv"
 _SPARE_ROWS, _SPARE_WEEKS, _COLUMNS = 1500, 104, 12
@@ -48,7 +49,7 @@ def _sample() -> Contents:
     )
 
 
-def build(contents: Contents | None = None) -> Book:
+def build(contents: Contents | None = None, *, lite: bool = False) -> Book:
     contents = contents or _sample()
     book = Book("Release report")
     origin = f"From {contents.source}." if contents.source else "The sample export is made up."
@@ -61,7 +62,7 @@ def build(contents: Contents | None = None) -> Book:
     rows = min(math.ceil(contents.days / 7) + _SPARE_WEEKS, by_period.MOST_WEEKS) + by_period.MOST_AHEAD
     weeks = _weeks(book.page("Weeks", "Week by week", f"Up to {rows:,} weeks, with those to come.", columns=11), rows)
     track_record = new_track_record_page(book)
-    _export(book, contents.export)
+    _export(book, contents.export, lite)
     introduction = "Check each guess. These yellow cells overrule it, as do the Summary's types."
     _mapping(
         book.page("Mapping", "What the tracker's words were taken for", introduction, columns=6), contents.settings
@@ -77,8 +78,11 @@ def build(contents: Contents | None = None) -> Book:
     return book
 
 
-def _export(book: Book, export: ExportRows) -> None:
-    rows, width = len(export.rows) + _SPARE_ROWS, max(len(export.header), _COLUMNS * (len(export.rows) < 10_000))
+def _export(book: Book, export: ExportRows, lite: bool) -> None:
+    filled, width = len(export.rows) + 1, max(len(export.header), _COLUMNS)
+    if filled > 10_000 or (lite and filled * width > 0.9 * MOST_CELLS_A_CALL):
+        width = len(export.header)  # Spare columns would cost too much.
+    rows = parts.room_for(filled, _SPARE_ROWS, width, lite) - 1
     page = book.page(
         "Export",
         "The tracker's export",

@@ -49,6 +49,11 @@ def write_each_kind(folder: Path) -> None:
         "counts.xlsx": ["analyze", counts],
         "export.xlsm": ["analyze", export, "--by", "Priority"],
         "recalculated.xlsx": ["recalc", mine],
+        "lite.xlsx": ["convert", mine, "--lite"],
+        "lite_export.xlsx": ["analyze", export, "--lite"],
+        "lite_from_macros.xlsx": ["convert", folder / "wrappers.xlsm", "--lite"],
+        "lite_undone.xlsx": ["convert", folder / "lite.xlsx"],
+        "lite_frozen.xlsx": ["recalc", folder / "lite_export.xlsx", "--values"],
         "frozen.xlsx": ["recalc", mine, "--values"],
         "frozen.xlsm": ["recalc", folder / "wrappers.xlsm", "--values"],
         "filled.xlsx": ["recalc", ROOT / "workbook_templates/analysis.xlsx", "--set", f"Failure_data=@{counts}"],
@@ -71,8 +76,8 @@ def main() -> None:
             return json.loads(subprocess.run(command, capture_output=True, check=False).stdout)["errors"]
 
         write_each_kind(folder)
-        paths = [*sorted(folder.glob("*.xl??")), *sorted((ROOT / "workbook_templates").glob("*.xlsx"))]
-        found = {path.name: problems for path in paths if (problems := errors(path))}
+        paths = [*sorted(folder.glob("*.xl??")), *sorted((ROOT / "workbook_templates").rglob("*.xlsx"))]
+        found = {str(path): problems for path in paths if (problems := errors(path))}
         addin = Package((folder / "srel.xlam").read_bytes())
         spoiled = folder / "spoiled.xlam"
         spoiled.write_bytes(addin.with_parts({RIBBON: addin.read(RIBBON).replace(b"onAction", b"onClick")}))

@@ -113,10 +113,10 @@ def check_a_profile_outside_the_code_page(windows):
         run = windows.python("-c", moved + _SREL, "addin", command)
         check(f"{command}, in a profile outside the code page", run.returncode == 0, run.stdout)
     reading = re.search(r"Function SettingsText.*?(?= +Exit Function)", vba.modules()[vba.BRIDGE], re.DOTALL)[0]
-    path = " & ".join(f"ChrW({ord(letter)})" for letter in home + r"\.srel\srel.conf")
-    script = re.sub(r" As \w+|On Error.*", "", reading) + f"End Function\nWScript.Echo SettingsText({path})\n"
+    script = re.sub(r" As \w+|On Error.*", "", reading)
+    script += "End Function\nWScript.Echo SettingsText(WScript.Arguments(0))\n"
     (windows.drive / "settings.vbs").write_text(script)
-    run = windows.run("cscript", r"C:\settings.vbs")
+    run = windows.run("cscript", r"C:\settings.vbs", home + r"\.srel\srel.conf")
     check("the VBA's reader finds the settings there", PYTHON in run.stdout, run.stdout)
 
 

@@ -63,9 +63,9 @@ def read_file(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             # A pipe has no size, so the limit is on what is read too.
-            content = (
-                b"" if (size := path.stat().st_size) > most_bytes else file.read(size + 1 if size else most_bytes + 1)
-            )
+            size, content = path.stat().st_size, b""
+            if size <= most_bytes:
+                content = file.read((size or most_bytes) + 1)
     except FileNotFoundError:
         raise FileError("there is no such file: check the name and the folder") from None
     except OSError as problem:

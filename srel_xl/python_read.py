@@ -116,7 +116,7 @@ def _rows_of_frame(source: Any) -> Grid:
         header = [*frame.index.names, *header]
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return _rows([header] * any(header) + cells)
+    return _rows([header, *cells] if any(header) else cells)
 
 
 def _cell(value: Any) -> Cell:

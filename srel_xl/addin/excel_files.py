@@ -60,7 +60,9 @@ def modules_in(path: Path) -> dict[str, str]:
 def _fill(file: ExcelFile, modules: dict[str, str]) -> None:
     project = file.vba_project()
     for name, source in modules.items():
-        source = (_CLASS_HEADER * (name == vba.BRIDGE) + source).replace("\n", "\r\n")
+        if name == vba.BRIDGE:
+            source = _CLASS_HEADER + source
+        source = source.replace("\n", "\r\n")
         if name in file.module_names():
             file.set_module(name, source)
         else:

@@ -58,7 +58,7 @@ def _bridge() -> str:
 
 
 def _wrapper(function: Function) -> str:
-    parameters = ", ".join(f"{'Optional ' * argument.optional}{argument.name}" for argument in function.arguments)
+    parameters = ", ".join(f"Optional {a.name}" if a.optional else a.name for a in function.arguments)
     values = ", ".join(f"bridge.Values({argument.name})" for argument in function.arguments)
     is_slow = function.topic not in _QUICK_TOPICS and any(
         argument.name in ("data", "covariates") for argument in function.arguments

@@ -26,11 +26,13 @@ _GATE_FAILS = 3
 
 
 def _chance(_context: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
     try:
-        chance = None if text is None else float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        chance = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         chance = 0
-    if chance is not None and not 0 < chance < 1:
+    if not 0 < chance < 1:
         raise click.BadParameter("give a chance between 0 and 1, such as 0.9 or 90%")
     return chance
 

@@ -62,7 +62,9 @@ def rows_for_range(path: Path) -> FromFile:
     if imported is None:
         return FromFile(table)
     data = imported.data
-    kind = "counts" if data.grouped else "gaps" if imported.read_as == "gaps" else "times"
+    kind = "gaps" if imported.read_as == "gaps" else "times"
+    if data.grouped:
+        kind = "counts"
     rows = to_grid(data.gaps) if kind == "gaps" else _rows(data)
     export: list[Sequence[object]] | None = None
     if imported.export:

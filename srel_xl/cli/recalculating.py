@@ -142,11 +142,13 @@ def _jobs(paths: Sequence[Path], output: Path | None, in_place: bool) -> list["J
         return [Job(paths[0], output)]
     work: dict[str, Job] = {}
     for path in paths:
-        for source in _workbooks_in(path, output) if path.is_dir() else () if _is_lock(path) else [path]:
-            relative = source.relative_to(path) if path.is_dir() else source.name
-            work.setdefault(
-                os.path.realpath(source), Job(source, output / relative if output else source if in_place else None)
-            )
+        if _is_lock(path) and not path.is_dir():
+            continue
+        for source in _workbooks_in(path, output) if path.is_dir() else [path]:
+            target = source if in_place else None
+            if output:
+                target = output / (source.relative_to(path) if path.is_dir() else source.name)
+            work.setdefault(os.path.realpath(source), Job(source, target))
     if not work:
         raise SrelError(f"there is no .xlsx or .xlsm workbook in {', '.join(map(str, paths))}: check the path")
     claimed = {real: job.source for real, job in work.items()}

@@ -77,7 +77,8 @@ class FailureData:
         days, form = in_days(() if ends is None else ends)
         if form == "dates":
             serials = _column(days, "date")
-            serials = serials + np.all(serials == np.floor(serials))
+            if np.all(serials == np.floor(serials)):  # A period ends at the midnight after its last day.
+                serials = serials + 1
             origin = float(2 * serials[0] - serials[1] if len(serials) > 1 else serials[0] - 1)
             return replace(cls.from_counts(counts, serials - origin, _length(end, origin)), unit="days", origin=origin)
         values = nearly_whole(_column(counts, "count"))
@@ -235,7 +236,7 @@ def _length(end: End, origin: float | None = None) -> float | None:
         return float(_column([value], "end of testing")[0])
     if origin is None:
         raise DataError("the end of testing is a date, and the failures have none: give a time in their unit")
-    return float(value) + float(value).is_integer() - origin
+    return float(value) - origin + (1 if float(value).is_integer() else 0)
 
 
 def _first(mask: ArrayLike) -> int | None:

@@ -46,7 +46,9 @@ def critical_value(alpha: float = 0.05) -> float:
 def laplace_verdict(data: FailureData, alpha: float = 0.05) -> str:
     """ "growth", "decay" or "no trend", by a one-sided test at level `alpha` in each direction."""
     u, critical = laplace_u(data), critical_value(alpha)
-    return "growth" if u < -critical else "decay" if u > critical else "no trend"
+    if u < -critical:
+        return "growth"
+    return "decay" if u > critical else "no trend"
 
 
 def running_mean(data: FailureData) -> Table:

@@ -122,7 +122,9 @@ def _cell(value: Any) -> Cell:
     """An object stands for its name, and a list for its members' names."""
     if isinstance(value, dict):
         inner = next((value[name] for name in (*_NAMES, "nodes") if value.get(name)), None)
-        return _cell(inner) if inner else "yes" if value else None
+        if inner:
+            return _cell(inner)
+        return "yes" if value else None
     if isinstance(value, list):
         return ", ".join(str(cell) for cell in map(_cell, value) if cell)
     # An escape can spell half of a character, which no file can hold.

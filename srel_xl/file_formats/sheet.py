@@ -75,7 +75,7 @@ def likelihood_by_name(title: str) -> int:
 
 def choice_of_sheets(names: list[str]) -> Pass:
     more = len(names) - _MOST_SHEETS_NAMED
-    return Pass("sheet", names[:_MOST_SHEETS_NAMED], condition=f"(there are {more} more)" * (more > 0))
+    return Pass("sheet", names[:_MOST_SHEETS_NAMED], condition=f"(there are {more} more)" if more > 0 else "")
 
 
 def _worksheets(content: bytes) -> workbooks.Worksheets:

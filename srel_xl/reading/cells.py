@@ -106,11 +106,10 @@ def to_grid(value: object) -> Grid:
     value = _without_numpy(value)
     if not isinstance(value, list | tuple):
         return [[to_cell(value)]]
+    # A finite float is by far the commonest cell, and is spared a call.
     rows: Grid = [
         [cell if type(cell) is float and cell - cell == 0 else to_cell(cell) for cell in row]
-        if isinstance(row, (list, tuple))
-        else [to_cell(row)]
-        for row in value
+        for row in (item if isinstance(item, (list, tuple)) else [item] for item in value)
     ]
     width = max(map(len, rows), default=0)
     if width == 0:

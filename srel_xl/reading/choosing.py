@@ -95,11 +95,10 @@ def _likeliest_column(table: Table) -> int:
     if len(table.filled_columns) == 1 or (len(others) == 1 and (any(table.headings) or _title_says_gaps(table))):
         return others[0]
     if not any(table.headings):
-        raise Question(
-            f"there are {len(table.filled_columns)} columns and no headings",
-            *[Pass("kind", GROUPED, condition="if the first is the period")] * (len(table.filled_columns) == 2),
-            table.choice_of(table.filled_columns[::-1]),
-        )
+        cures = [table.choice_of(table.filled_columns[::-1])]
+        if len(table.filled_columns) == 2:
+            cures.insert(0, Pass("kind", GROUPED, condition="if the first is the period"))
+        raise Question(f"there are {len(table.filled_columns)} columns and no headings", *cures)
     dated = [c for c in others if table.may_be_dates(c)]
     periods = table.with_role(Role.PERIOD)
     numeric = [c for c in others if table.holds_numbers(c) and c not in periods + dated]

@@ -138,7 +138,7 @@ def role_of(heading: str) -> Role | None:
         return None
     heading = unicodedata.normalize("NFKC", heading)
     whole, bare = words_of(heading), words_of(_TRAILING_UNIT.sub("", heading))
-    if _NOT_FOUND.search(whole + "%" * ("%" in heading)) and _role_of_words(bare) in (None, Role.COUNT):
+    if _NOT_FOUND.search(f"{whole}%" if "%" in heading else whole) and _role_of_words(bare) in (None, Role.COUNT):
         return None
     if _RUNNING.search(whole):
         rest = " ".join(_RUNNING.sub("", whole).split())

@@ -173,7 +173,7 @@ def as_srats(table: Table) -> Record | None:
     if not faults.any():
         return Record("gaps", ends[at_end == 1], None, columns, [note], end=float(ends[-1]))
     ends, period = np.unique(ends, return_inverse=True)
-    mixed = ["Failures with exact times are counted with their periods."] * bool(at_end.any())
+    mixed = ["Failures with exact times are counted with their periods."] if at_end.any() else []
     return Record("counts", ends, floats(np.bincount(period, faults + at_end)), columns, [note, *mixed], start=0.0)
 
 

@@ -163,7 +163,9 @@ def _doubts_of_timing(imported: Imported, counted: Mask) -> list[Doubt]:
     if record.counts is not None or not (record.every_row or record).rows:
         rows = np.array(record.rows)[window.kept].tolist() if record.rows else []
         lines = [table.sheet.lines[row] for row in rows] or range(1, len(window.data.times) + 1)
-        word = table.sheet.line_word if rows else "period" if window.data.grouped else "failure"
+        word = "period" if window.data.grouped else "failure"
+        if rows:
+            word = table.sheet.line_word
         timeline = Timeline(window.data, lines, word, door, can_cut=can_cut, start=window.start)
         doubts = timing_doubts(timeline, is_end_given)
         column = effort_column(table, list(record.columns)) if rows else None

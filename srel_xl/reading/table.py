@@ -132,7 +132,9 @@ class Table:
     def _weighed(self, column: int) -> Role | None:
         role = role_of(self.headings[column])
         if self.holds_dates(column):
-            return role if role in _OF_DATES else Role.DATE if role in HOLDS_FAILURES else None
+            if role in _OF_DATES:
+                return role
+            return Role.DATE if role in HOLDS_FAILURES else None
         if role in _OF_NUMBERS and not self.holds_numbers(column):
             return Role.CLOCK if role is Role.TIME and is_clock(self._sample(column)[0]) else None
         if role in (Role.CREATED, Role.DATE, Role.RESOLVED) and self.holds_months(column):
@@ -192,7 +194,7 @@ class Table:
     def names(self, columns: Sequence[int], joint: str = "and") -> str:
         """Those that may hold failures first. If there are too many, it says how many more."""
         ranked = sorted(columns, key=lambda c: (self.roles[c] not in HOLDS_FAILURES, not self.holds_dates(c)))
-        more = [f"{len(ranked) - _MOST_NAMED} more"] * (len(ranked) > _MOST_NAMED)
+        more = [f"{len(ranked) - _MOST_NAMED} more"] if len(ranked) > _MOST_NAMED else []
         return either([*map(self.name, ranked[:_MOST_NAMED]), *more], joint)
 
     def choice_of(self, columns: Sequence[int], in_cell: str = "select the one with the failures alone") -> Pass:
@@ -215,7 +217,7 @@ class Table:
         return [cells[row][column] for row in self.rows]
 
     def texts(self, column: int) -> list[str]:
-        return ["" if cell is None else cell if isinstance(cell, str) else quoted(cell) for cell in self.cells(column)]
+        return [cell if isinstance(cell, str) else _as_text(cell) for cell in self.cells(column)]
 
     def numbers_or_nan(self, column: int) -> Floats:
         if column not in self._numbers:
@@ -254,3 +256,7 @@ class Table:
             for c in self.filled_columns
         ]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _as_text(cell: Cell) -> str:
+    return "" if cell is None else quoted(cell)

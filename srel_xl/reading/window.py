@@ -118,7 +118,9 @@ def _end(record: Record, choices: Choices, door: Door, start: float) -> float | 
 
 def _on_its_scale(given: Moment, record: Record, choices: Choices, option: str) -> float:
     shown = quoted(given if isinstance(given, str | float) else str(given))
-    number = None if isinstance(given, datetime.date) else as_number(given if isinstance(given, str) else float(given))
+    number = None
+    if not isinstance(given, datetime.date):
+        number = as_number(given if isinstance(given, str) else float(given))
     if not record.is_dated:
         if number is None or not 0 <= number < math.inf:
             raise Question(f"{option} is {shown}, and the data have no dates", "give a time, 0 or more, in their unit")

@@ -45,7 +45,9 @@ class Result:
 
     @property
     def status(self) -> str:
-        return "failed" if self.failure else "stale" if self.report.stale else "ok"
+        if self.failure:
+            return "failed"
+        return "stale" if self.report.stale else "ok"
 
 
 def recalculate(source: Path, target: Path, *, full: bool = False, values: bool = False) -> Report:

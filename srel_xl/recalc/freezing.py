@@ -120,7 +120,9 @@ def _with_constant_names(package: bytes, our_names: set[str]) -> bytes:
             except SrelError:
                 rows = [[ExcelError.NA]]
             text = ";".join(",".join(map(_literal, row)) for row in rows)
-            entry.text = "#N/A" if len(text) > _LONGEST_FORMULA else text if is_single(rows) else f"{{{text}}}"
+            entry.text = text if is_single(rows) else f"{{{text}}}"
+            if len(text) > _LONGEST_FORMULA:
+                entry.text = "#N/A"
     return serialize(root)
 
 

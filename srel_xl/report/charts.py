@@ -76,7 +76,10 @@ class Charts:
         locator: Any = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
         span = self._edges[-1] - self._zero
-        axes.xaxis.set_major_formatter(dates.DateFormatter("%Y" if span > 1460 else "%b %Y" if span > 150 else "%d %b"))  # type: ignore[no-untyped-call]
+        form = "%b %Y" if span > 150 else "%d %b"
+        if span > 1460:
+            form = "%Y"
+        axes.xaxis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
 
     def bars(self, axes: Any) -> None:
         count, ahead = int(self._is_past.sum()), ~self._is_past

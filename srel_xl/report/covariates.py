@@ -31,7 +31,9 @@ class CovariateStudy:
             for name, beta in zip(best.periods.names, best.betas, strict=True)
         ]
         left = [fit.remaining or 0 for fit in self._fits if fit.aic <= best.aic + _PLAUSIBLE_WITHIN]
-        others = f", and those that fit nearly as well say {whole(min(left))} to {whole(max(left))}" * (len(left) > 1)
+        others = ""
+        if len(left) > 1:
+            others = f", and those that fit nearly as well say {whole(min(left))} to {whole(max(left))}"
         return Finding(
             question,
             f"Of {len(self._ranking.rows)} models, the hazard {best.hazard} fits best, in which "

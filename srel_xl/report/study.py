@@ -120,7 +120,9 @@ class Study:
 
     @property
     def gate_sentence(self) -> str:
-        return f"The gate {'passes' if self.passes else 'fails'}." if self.is_gate else ""
+        if not self.is_gate:
+            return ""
+        return "The gate passes." if self.passes else "The gate fails."
 
     def as_data(self) -> dict[str, Any]:
         groups = [

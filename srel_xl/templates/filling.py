@@ -35,7 +35,9 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         return analysis.build(_with_the_file_s_doubts(contents, conditions, wishes.confirm), lite=lite)
 
     def heading(name: str) -> str:
-        return table.headings[table.column_named(name.removesuffix("!"), "where")]
+        """The "!" of a condition that leaves rows out stays on it."""
+        found = table.headings[table.column_named(name.removesuffix("!"), "where")]
+        return f"{found}!" if name.endswith("!") else found
 
     def as_typed(given: object) -> Value:
         """Such as "2/week" stays so. A date in ISO form is the same in every country."""
@@ -44,12 +46,13 @@ def filled_book(imported: Imported, source: str, choices: Choices, wishes: Wishe
         serial = date_in(str(given), choices.day_first)
         return as_number(str(given)) or (str(given) if serial is None else f"{moment_of(serial):%Y-%m-%d}")
 
-    wheres = [f"{heading(name)}{'!' * name.endswith('!')}={value}" for name, value in choices.where]
+    wheres = [f"{heading(name)}={value}" for name, value in choices.where]
     end = data.origin + data.end
+    last_day = end - 1 if end == math.floor(end) else end  # Midnight ends the day before it.
     settings: dict[str, Value] = {
         "Objective": as_typed(wishes.target) or conditions.target,
         "Ship_date": ship,
-        "As_of": None if choices.end is None else end - (end == math.floor(end)),
+        "As_of": None if choices.end is None else last_day,
         "Start_date": None if choices.start is None else data.origin,
         "Goal": asked.goal or 0,
         "Max_open": wishes.max_open,

@@ -22,7 +22,9 @@ def from_xml(data: bytes) -> str:
 
 def _character(entity: re.Match[str]) -> str:
     hexadecimal, decimal, name = entity.groups()
-    return _ENTITIES[name] if name else chr(int(decimal) if decimal else int(hexadecimal, 16))
+    if name:
+        return _ENTITIES[name]
+    return chr(int(decimal) if decimal else int(hexadecimal, 16))
 
 
 def to_xml(text: str) -> bytes:

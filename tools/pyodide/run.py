@@ -79,8 +79,7 @@ def call_with_large_numbers():
     times = np.sort(rng.exponential(300, 70_000))
     whole_days, huge_counts = np.floor(times[::100]) + 45_000, rng.poisson(3e9 * 0.8 ** np.arange(20))
     for name in ("LAPLACE_U", "GO_FIT", "CROW_AMSAA", "SREL_VERDICT"):
-        for data in (times, whole_days, huge_counts):
-            kind = "counts" if data is huge_counts else "dates" if data is whole_days else "times"
+        for kind, data in {"times": times, "dates": whole_days, "counts": huge_counts}.items():
             CATALOGUE[name].call(data, kind)
 
 

@@ -128,7 +128,7 @@ def require_packages() -> None:
     if sys.version_info[:2] != (3, 11):
         sys.exit("run this with Python 3.11, whose standard library it copies")
     if not all(map(shutil.which, ("wine", _COMPILER, "xvfb-run", "xauth"))):
-        as_root = ["sudo"] * (os.geteuid() != 0)
+        as_root = ["sudo"] if os.geteuid() else []
         subprocess.run([*as_root, "apt-get", "update", "-qq"], check=True, timeout=_PATIENCE)
         subprocess.run(
             [*as_root, "apt-get", "install", "-qq", "--no-install-recommends", *_APT], check=True, timeout=_PATIENCE

@@ -31,7 +31,8 @@ failures = []
 
 def check(subject, holds, details=""):
     print(f"ok    {subject}" if holds else f"FAIL  {subject}\n{details}", flush=True)
-    failures.extend([subject] * (not holds))
+    if not holds:
+        failures.append(subject)
 
 
 def srel(windows, *arguments):

@@ -36,7 +36,7 @@ class Planner:
         beyond = [
             name for name, more in zip(periods.names, efforts > periods.covariates.max(axis=0), strict=True) if more
         ]
-        notes = [f"No period has had so much {' or '.join(beyond)}, so this is a guess."] * bool(beyond)
+        notes = [f"No period has had so much {' or '.join(beyond)}, so this is a guess."] if beyond else []
         notes.append(f"The model expects {self._finds(0):.2g} faults even with no effort.")
         return Plan(float(efforts @ self._costs), self._finds(budget), efforts, " ".join(notes))
 

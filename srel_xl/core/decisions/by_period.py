@@ -32,7 +32,7 @@ def period_ends(data: FailureData) -> tuple[Floats, float]:
         last = math.ceil(data.end - 1e-9)
         return floats(np.arange(last, 0, -7)[::-1]), 7.0
     if data.grouped:
-        ends = np.append(data.times, [data.end] * (data.tail > 0))
+        ends = np.append(data.times, data.end) if data.tail > 0 else data.times
         ends = ends[:: -math.ceil(len(ends) / MOST_PERIODS)][::-1]
         return ends, float(np.median(np.diff(ends, prepend=0)))
     return np.linspace(0, data.end, _STRETCHES + 1)[1:], data.end / _STRETCHES

@@ -46,7 +46,9 @@ def singular(plural: str) -> str:
 
 def percent(chance: float) -> str:
     """No forecast is certain."""
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    if chance > 0.99:
+        return "over 99%"
+    return "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 def joined(names: Sequence[str]) -> str:
@@ -75,8 +77,12 @@ class Scale(NamedTuple):
         """`more` goes before the unit, as in "3 more weeks"."""
         number, unit = figure(length), self.unit
         if self.origin is not None and length >= 1:
-            days, unit = (1, "days") if length < 14 else (7, "weeks") if length < 700 else (365.25, "years")
-            number = figure(length / days) if unit == "years" else whole(length / days)
+            if length < 14:
+                number, unit = whole(length), "days"
+            elif length < 700:
+                number, unit = whole(length / 7), "weeks"
+            else:
+                number, unit = figure(length / 365.25), "years"
         return f"{number} {more} ".replace("  ", " ") + (singular(unit) if number == "1" else unit)
 
     def length(self, length: float) -> str:

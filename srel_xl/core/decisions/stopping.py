@@ -94,7 +94,9 @@ class Demonstration:
             times * objective <= self.reject_line(counts),
         )
         shortfall = max(float(self.accept_line(floats(data.failures))) / objective - data.end, 0)
-        latest = "accept" if accepted[-1] else "reject" if rejected[-1] else "continue"
+        latest = "reject" if rejected[-1] else "continue"
+        if accepted[-1]:
+            latest = "accept"
         if not np.any(accepted | rejected):
             return Decision("continue", data.end, latest, shortfall)
         first = int((accepted | rejected).argmax())

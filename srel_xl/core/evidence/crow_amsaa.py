@@ -22,7 +22,8 @@ def crow_amsaa(data: FailureData, level: float = 0.9) -> dict[str, float]:
     beta, mtbf, n = fitted.params["beta"], 1 / fitted.intensity(), data.failures
     estimates = {"beta": beta, "lambda": fitted.params["lambda"], "mtbf": mtbf}
     if data.counts is not None:
-        expected = np.diff(fitted.mean(np.concatenate(([0], data.times, [data.end] * (data.tail > 0)))))
+        ends = np.append(data.times, data.end) if data.tail > 0 else data.times
+        expected = np.diff(fitted.mean(np.append(0, ends)))
         chi2 = float(((np.append(data.counts, 0)[: len(expected)] - expected) ** 2 / expected).sum())
         return estimates | {"chi2": chi2, "chi2_df": len(expected) - 2}
     free, tail = n - (data.tail == 0), (1 - level) / 2

@@ -48,7 +48,9 @@ def srel_check(
     periods = f" in {len(failures.times):,} periods" if failures.grouped else ""
     found = f"{failures.failures:,} failure{plural}{periods}, read as {imported.read_as}"
     found += f", up to time {failures.end:.10g}"
-    return " ".join(["OK:", *imported.data.left_out, found + "." * bool(imported.table.notes), *imported.table.notes])
+    if imported.table.notes:
+        found += "."
+    return " ".join(["OK:", *imported.data.left_out, found, *imported.table.notes])
 
 
 @TOPIC.function("=INDEX(FAILURE_TABLE(NTDS_TIMES),25,3)", 91, spills=True)

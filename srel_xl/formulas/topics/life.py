@@ -57,7 +57,9 @@ _zero_or_one = number_that(lambda value: value in (0, 1), "1 for a unit still ru
 
 
 def _flag(cell: Cell) -> float:
-    return float(bool(cell)) if isinstance(cell, bool) or cell is None else 0 if is_blank(cell) else _zero_or_one(cell)
+    if isinstance(cell, bool):
+        return float(cell)
+    return 0.0 if is_blank(cell) else _zero_or_one(cell)
 
 
 @TOPIC.function("=INDEX(WEIBULL_LIFE_FIT(NTDS_GAPS),1,2)", 0.8309171, spills=True)

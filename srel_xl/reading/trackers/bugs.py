@@ -251,9 +251,10 @@ def _flag(table: Table, rule: _Rule, guesses: Mask, is_left_out: bool, reaching:
     names = some_of([quoted(value) if value else "a blank" for value in values], 2)
     rows = "1 row" if guesses.sum() == 1 else f"{int(guesses.sum()):,} rows"
     finding = f"It is a guess that {names} under {quoted(rule.heading)} ({rows}) "
-    finding += (
-        f"{'do' if len(values) > 1 else 'does'} not count." if is_left_out else f"count{'' if values[1:] else 's'}."
-    )
+    if is_left_out:
+        finding += "do not count." if len(values) > 1 else "does not count."
+    else:
+        finding += "count." if len(values) > 1 else "counts."
     if not rule.is_in_doubt:
         finding += " No row is a task or a story, so the column is taken for the class of defect."
         return Note(finding, Kind.UNKNOWN_VALUE, Weight.WARNING, table.lines(guesses))

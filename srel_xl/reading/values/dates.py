@@ -87,7 +87,8 @@ def read_dates(
     """
     if day_first is None:
         day_first = order_shown(cells, place)
-    notes = [] if day_first is None else [f"Dates have the {'day' if day_first else 'month'} first."]
+    order = "day" if day_first else "month"
+    notes = [] if day_first is None else [f"Dates have the {order} first."]
     serials, has_zones = [], False
 
     @functools.cache
@@ -185,8 +186,10 @@ def month_named(word: str) -> int | None:
     if word in months or len(word) < 3:
         return months.get(word)
     begun = {month for name, month in months.items() if name.startswith(word)}
+    if len(begun) == 1:
+        return begun.pop()
     # Older versions of Java, and so of Jira, have a German short form that CLDR lacks.
-    return begun.pop() if len(begun) == 1 else 3 if word == "mrz" else None
+    return 3 if word == "mrz" else None
 
 
 def order_shown(cells: Sequence[Cell], place: Callable[[int], str]) -> bool | None:
@@ -233,7 +236,9 @@ def _moment(text: str, day_first: bool) -> datetime.datetime | None:
     hours = int(hour) % 12 + 12 * (half == "pm") if half and int(hour) <= 12 else int(hour)
     has_zone = sign or zone_name in ("z", "utc", "gmt")  # other names are not unique, and count as local time
     elapsed = datetime.timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0))
-    return (day + elapsed).replace(tzinfo=datetime.timezone(-offset if sign == "-" else offset) if has_zone else None)
+    if not has_zone:
+        return day + elapsed
+    return (day + elapsed).replace(tzinfo=datetime.timezone(-offset if sign == "-" else offset))
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -267,7 +272,9 @@ def _month_and_numbers(text: str) -> tuple[int | None, list[str]]:
 
 def _dated(year: str, month: int, day: str) -> datetime.datetime | None:
     with contextlib.suppress(ValueError, OverflowError):
-        century = 0 if len(year) != 2 else 1900 if int(year) > 68 else 2000
+        century = 0
+        if len(year) == 2:
+            century = 1900 if int(year) > 68 else 2000
         return _plausible(datetime.datetime(century + int(year), month, int(day)))
     return None
 

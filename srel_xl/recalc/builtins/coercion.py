@@ -65,7 +65,9 @@ def to_value(value: Value) -> Value:
 def read_number(text: str) -> float | None:
     """The number that text spells in the plain way, if it does."""
     found = _NUMBER.fullmatch(text)
-    return float(found[1]) / (100 if found[2] else 1) if found else None
+    if not found:
+        return None
+    return float(found[1]) / (100 if found[2] else 1)
 
 
 def may_be_formatted_number(text: str) -> bool:

@@ -139,8 +139,9 @@ class Dispatcher:
             rows = coercion.to_grid(value) if type(value) is list else [[value]]
             engine.set_values_batch("S", 1, left, rows)
             cells = str(Area.at(1, left, len(rows), len(rows[0])))
-            # Only the engine's operators read a date in text.
-            references.append("" if value == OMITTED else f"({cells}+0)" if kind in "ni" else cells)
+            if kind in "ni":  # Only the engine's operators read a date in text.
+                cells = f"({cells}+0)"
+            references.append("" if value == OMITTED else cells)
             left += len(rows[0])
         formula = f"{name}({','.join(references)})"
         if name in _STAND_INS:

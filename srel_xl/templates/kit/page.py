@@ -193,7 +193,7 @@ class Page:
         if self._is_cut and self.columns > 10:
             self.print_on_one_page()
         self.sheet.print_area(0, 0, last, self.columns)
-        cut = f"&CPrinted to row {last + 1}" * (self._is_cut or last < self._last_printed)
+        cut = f"&CPrinted to row {last + 1}" if self._is_cut or last < self._last_printed else ""
         self.sheet.set_footer(f"&L&A{cut}&RPage &P of &N")
 
     def _print(self, cells: Cells, filled: int | None = None) -> None:
@@ -209,7 +209,7 @@ class Page:
         """An input range whose first row is the user's own header."""
         for offset, number_format in enumerate(number_formats):
             style = self.book.format(look.INPUT, num_format=number_format, align="left")
-            width = look.COLUMN_PIXELS + 32 * (number_format != look.GENERAL)
+            width = look.COLUMN_PIXELS + (0 if number_format == look.GENERAL else 32)
             self.sheet.set_column_pixels(cells.left + offset, cells.left + offset, width)
             for row in range(cells.height):
                 value = rows[row][offset] if row < len(rows) and offset < len(rows[row]) else None

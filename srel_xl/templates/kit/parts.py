@@ -39,7 +39,9 @@ def data_page(
     rows: int = MOST_ROWS,
 ) -> Page:
     """A sheet with one column for failure data, its settings and its check."""
-    limit = f"Up to {rows:,} rows" + ": go on below the yellow cells" * (rows > MOST_ROWS)
+    limit = f"Up to {rows:,} rows"
+    if rows > MOST_ROWS:
+        limit += ": go on below the yellow cells"
     page = book.page("Data", "Failure data", f"{limit}. Yellow cells are yours to change.")
     page.header("B4", "Failure data")
     cells = page.inputs(page.at("B5").rows(0, MOST_ROWS - 1), "Failure_data", values, rules.NON_NEGATIVE, rows=rows)
@@ -106,12 +108,10 @@ def fit_block(
     definition = MODELS[model]
     title, name = title or definition.title, name or f"Fit_{model}"
     formats = [look.GENERAL, *[look.PARAMETER] * (phases * len(definition.parameters)), *[look.TWO_PLACES] * 4]
-    formats += [
-        look.WHOLE,
-        look.TIME,
-        *[look.TWO_PLACES] * (2 * definition.finite),
-        *[look.GENERAL] * (1 + len(definition.extras)),
-    ]
+    formats += [look.WHOLE, look.TIME]
+    if definition.finite:
+        formats += [look.TWO_PLACES] * 2
+    formats += [look.GENERAL] * (1 + len(definition.extras))
     top = page.at(corner)
     table = top._replace(top=top.top + 1, bottom=top.top + len(formats), right=top.left + 1)
     page.header(corner, (title, 2), left=1)

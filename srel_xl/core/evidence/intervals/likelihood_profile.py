@@ -51,7 +51,9 @@ class _Coordinate:
 
     def __init__(self, parameter: Parameter, estimate: float, failures: int, stretch: float) -> None:
         self._parameter, self._size, self._stretch = parameter, abs(estimate) or 1.0, stretch
-        self.least = failures if parameter.counts_failures else 0 if parameter.may_be_zero else None
+        self.least = 0 if parameter.may_be_zero else None
+        if parameter.counts_failures:
+            self.least = failures
         self.start = float(self.place(estimate))
         # Further up than this, a parameter that must be below 1 would round to 1.
         self.highest = max(_REACH, self.start) if parameter.below == math.inf else 35.0

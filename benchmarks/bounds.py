@@ -19,7 +19,7 @@ import srel_xl
 from srel_xl import FailureData, NoEstimate, SrelError
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.evidence.intervals.likelihood_profile import Surface
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.mean_value.curves import Curve
 
 # Time runs to 1. Each has about 60 failures by then.
 SIMULATED = {

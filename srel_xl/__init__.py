@@ -9,11 +9,11 @@ from srel_xl.version import __version__
 
 if TYPE_CHECKING:
     from srel_xl.core.arrays import Table
-    from srel_xl.core.data import FailureData
     from srel_xl.core.evidence.comparison import compare
     from srel_xl.core.growth.fit_result import Fit
     from srel_xl.core.growth.fitting import fit, from_parameters
     from srel_xl.core.growth.models import MODELS
+    from srel_xl.core.record.data import FailureData
     from srel_xl.python_read import read
     from srel_xl.report.python_result import analyze, forecast
 
@@ -22,7 +22,7 @@ moved.install()
 # These load on first use, so that the command can start, and set numpy up, without them.
 _MODULES = {
     "MODELS": "srel_xl.core.growth.models",
-    "FailureData": "srel_xl.core.data",
+    "FailureData": "srel_xl.core.record.data",
     "Fit": "srel_xl.core.growth.fit_result",
     "Table": "srel_xl.core.arrays",
     "compare": "srel_xl.core.evidence.comparison",

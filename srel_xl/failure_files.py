@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.core.notes import Note
+from srel_xl.core.record.notes import Note
 from srel_xl.file_formats.sheet import choice_of_sheets, likelihood_by_name, read_sheets
 from srel_xl.reading.beside_counts import with_effort
 from srel_xl.reading.cells import either, quoted, some_of
 from srel_xl.reading.cures import outcome, read_or_ask
-from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Choices, Door, Question, worded
 from srel_xl.reading.reader import Imported, read_sheet
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.headings import HOLDS_FAILURES, Role, role_of
+from srel_xl.reading.tables.table import Sheet
 from srel_xl.reading.vocabulary import words_of
 
 __all__ = ["Choices", "Imported", "read_failure_file", "read_failure_sheets"]

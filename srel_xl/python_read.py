@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
+from srel_xl.core.record.data import FailureData
 from srel_xl.failure_files import read_failure_file, read_failure_sheets
 from srel_xl.file_formats.limits import rectangle
 from srel_xl.file_formats.workbooks import as_sheet_cell
 from srel_xl.reading.cells import Cell, Grid
 from srel_xl.reading.questions import Choices, Door, Moment, worded
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.table import Sheet
 
 
 def read(

@@ -14,7 +14,7 @@ import click
 from srel_xl.cli.output import plain, table_text
 from srel_xl.cli.workbooks import default_suffix, free_path, lite_option, require_workbook_path, write_workbook
 from srel_xl.core.errors import SrelError
-from srel_xl.core.notes import CONFIRMABLE, Weight
+from srel_xl.core.record.notes import CONFIRMABLE, Weight
 from srel_xl.files import write_file
 from srel_xl.garbage import without_garbage_collection
 

@@ -10,16 +10,16 @@ import click
 import xlsxwriter
 
 from srel_xl.cli.output import plain
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, SrelError
+from srel_xl.core.record.data import FailureData
 from srel_xl.failure_files import Choices, Imported, read_failure_sheets
 from srel_xl.file_formats.limits import MOST_BYTES
 from srel_xl.file_formats.sheet import is_xlsx, read_sheets
 from srel_xl.files import read_file
 from srel_xl.reading.cells import Grid, to_grid, transposed
-from srel_xl.reading.finding import find_table
-from srel_xl.reading.headings import HOLDS_FAILURES
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.finding import find_table
+from srel_xl.reading.tables.headings import HOLDS_FAILURES
+from srel_xl.reading.tables.table import Sheet
 from srel_xl.reading.trackers.export_rows import export_rows
 from srel_xl.recalc.inputs import FromFile
 from srel_xl.xlsx.book import read_book

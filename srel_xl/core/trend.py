@@ -5,8 +5,8 @@ from statistics import NormalDist
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
+from srel_xl.core.record.data import FailureData
 
 
 def laplace_u(data: FailureData, *, failure_truncated: bool = False) -> float:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from srel_xl.core.errors import DataError
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.file_formats.json_size import require_json_within_limits
 from srel_xl.file_formats.limits import require_markup_size, require_size
 from srel_xl.reading.cells import Cell, Grid, to_cell
-from srel_xl.reading.headings import Role, role_of
+from srel_xl.reading.tables.headings import Role, role_of
 
 _START = re.compile(r'\s*(\[\s*([\[{\]"]|[\d.]+\s*,)|\{\s*["}])')
 _SPACE = re.compile(r"\s*")

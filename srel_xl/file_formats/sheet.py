@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from srel_xl.core.errors import DataError
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.file_formats import archives, formats, html_tables, json_issues, reports, text, workbooks, xml_issues
 from srel_xl.file_formats.limits import MOST_BYTES, MOST_ROWS, rectangle, require_markup_size
 from srel_xl.files import read_file
 from srel_xl.reading.cells import quoted
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.table import Sheet
 from srel_xl.reading.vocabulary import words_of
 
 _MOST_SHEETS_NAMED = 20

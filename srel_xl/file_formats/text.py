@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from srel_xl.core.errors import DataError
 from srel_xl.file_formats import reports
 from srel_xl.file_formats.limits import pieces, require_cells, require_size
-from srel_xl.reading.headings import role_of
 from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.tables.headings import role_of
 from srel_xl.reading.trackers.words import is_bug_type, is_no_fault
 from srel_xl.reading.values.dates import looks_like_date
 

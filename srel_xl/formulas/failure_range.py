@@ -8,15 +8,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
+from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.function import one, whole
 from srel_xl.formulas.readers import any_text, fraction, one_of, positive, short_text
 from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
 from srel_xl.reading.cures import read_or_ask
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.table import Sheet
 from srel_xl.reading.values.dates import looks_like_date
 
 _LATEST: collections.deque[tuple[Choices, Grid, Imported | str]] = collections.deque(maxlen=4)

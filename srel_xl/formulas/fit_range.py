@@ -7,12 +7,12 @@ from typing import Annotated
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, NoEstimate, NotDefined
 from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fit_result import STATISTICS, Fit
 from srel_xl.core.growth.fitting import fit, from_parameters
 from srel_xl.core.growth.models import model_named
+from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.function import whole
 from srel_xl.reading.cells import (
     Cell,

@@ -5,8 +5,8 @@ from itertools import zip_longest
 from typing import TypeAlias, TypeVar
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import nearly_whole
 from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.record.data import nearly_whole
 from srel_xl.reading.cells import (
     LONGEST_QUOTE,
     Cell,

@@ -8,18 +8,18 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.covariates.fitting import Periods
-from srel_xl.core.data import OtherReading
-from srel_xl.core.effort import may_be_running_total, on_the_effort_clock
 from srel_xl.core.errors import DataError
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.data import OtherReading
+from srel_xl.core.record.effort import may_be_running_total, on_the_effort_clock
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.doubts.doubt import with_doubts
 from srel_xl.reading.doubts.effort import effort_column
 from srel_xl.reading.doubts.timing import doubts_of_a_record
-from srel_xl.reading.headings import Role, effort_kind_of, unit_of
 from srel_xl.reading.periods import goes_up_and_down
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.reader import Imported, in_order, unused_columns
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role, effort_kind_of, unit_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.vocabulary import words_of
 
 _NOT_COVARIATES = (Role.COUNT, Role.CUMULATIVE, Role.NUMBER, Role.DATE)

@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial
 from srel_xl.core.errors import SrelError
+from srel_xl.core.record.days import DAY, SERIAL_ZERO, date_serial
 
 
 class ExcelError(enum.Enum):

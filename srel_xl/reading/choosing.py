@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srel_xl.reading.headings import GROUPED, HOLDS_FAILURES, KINDS, Role, role_of
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import GROUPED, HOLDS_FAILURES, KINDS, Role, role_of
+from srel_xl.reading.tables.table import Table
 
 _OF_A_TRACKER = (Role.TYPE, Role.KEY, Role.SUMMARY, Role.RESOLUTION, Role.LABELS, Role.PRIORITY, Role.RESOLVED)
 _KIND_OF = {role: kind for kind, role in KINDS.items()} | {Role.CREATED: "dates"}

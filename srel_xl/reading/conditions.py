@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Mask
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading import vocabulary
 from srel_xl.reading.cells import either, quoted, tally
-from srel_xl.reading.headings import Role, role_of
 from srel_xl.reading.questions import Door, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role, role_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.vocabulary import words_of
 
 _ALIKE = 0.75

@@ -4,7 +4,7 @@ import collections
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
+from srel_xl.core.record.data import FailureData
 from srel_xl.reading.questions import Question
 from srel_xl.reading.reader import Imported, read_rows
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.days import moment_of
+from srel_xl.core.record.days import moment_of
 from srel_xl.reading.cells import Cell
-from srel_xl.reading.headings import Role, unit_of
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role, unit_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.values.dates import read_dates
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.days import date_serial, moment_of
-from srel_xl.reading.headings import GROUPED, Role, period_named, unit_of
+from srel_xl.core.record.days import date_serial, moment_of
 from srel_xl.reading.layouts import Record, in_order, require_agreement
 from srel_xl.reading.questions import Choices, Pass, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import GROUPED, Role, period_named, unit_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.values.dates import month_in, month_named, read_dates
 from srel_xl.reading.vocabulary import folded, words_of
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from srel_xl.core.arrays import floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import DAY, date_serial
 from srel_xl.core.decisions.decision import USUAL_CHANCE, Conditions
 from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import DAY, date_serial
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.values.dates import date_in, look_like_dates
 from srel_xl.reading.window import require_no_dates

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srel_xl.core.arrays import Mask
-from srel_xl.core.data import FailureData
-from srel_xl.core.notes import Kind, Note, Weight, as_notes
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.notes import Kind, Note, Weight, as_notes
 from srel_xl.reading.conditions import columns_with_conditions
 from srel_xl.reading.doubts.doubt import Doubt, with_doubts
 from srel_xl.reading.doubts.effort import effort_column, idle_periods
 from srel_xl.reading.doubts.timing import Timeline, early_strays, timing_doubts
-from srel_xl.reading.finding import find_table
-from srel_xl.reading.headings import Role
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.questions import Choices, Door, Question
 from srel_xl.reading.source import Source, source_of
-from srel_xl.reading.table import Sheet, Table
+from srel_xl.reading.tables.finding import find_table
+from srel_xl.reading.tables.headings import Role
+from srel_xl.reading.tables.table import Sheet, Table
 from srel_xl.reading.trackers.export import Export
 from srel_xl.reading.trackers.one_sided import one_sided
 from srel_xl.reading.trackers.tickets import bulk_import, tickets_of

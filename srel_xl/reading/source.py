@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from srel_xl.core.arrays import Mask
-from srel_xl.core.notes import Kind, Meaning, Note, Weight
+from srel_xl.core.record.notes import Kind, Meaning, Note, Weight
 from srel_xl.reading import layouts
 from srel_xl.reading.choosing import Chosen, choose
 from srel_xl.reading.conditions import Matched, matching
 from srel_xl.reading.doubts.doubt import Doubt
-from srel_xl.reading.headings import GROUPED
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.periods import read_counts
 from srel_xl.reading.questions import Choices, Door, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import GROUPED
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.trackers.bugs import Bugs, bugs_among
 from srel_xl.reading.trackers.export import Export, read_export, undated_bugs
 from srel_xl.reading.trackers.states import States, states_of

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import date_serial, moment_of
 from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DomainError
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import date_serial, moment_of
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.layouts import Record
 from srel_xl.reading.questions import Choices, Door, Moment, Question

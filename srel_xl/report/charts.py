@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.figure import Figure
 
-from srel_xl.core.days import SERIAL_ZERO, moment_of
 from srel_xl.core.decisions.analysis import MODELS, Analysis
 from srel_xl.core.decisions.by_period import by_period, is_weekly
 from srel_xl.core.decisions.phrases import day_text, figure
@@ -16,8 +15,9 @@ from srel_xl.core.forecasting.backtest import backtest
 from srel_xl.core.forecasting.forecast import FORECAST
 from srel_xl.core.forecasting.track_record import track_record
 from srel_xl.core.growth.models import MODELS as DEFINITIONS
+from srel_xl.core.record.days import SERIAL_ZERO, moment_of
+from srel_xl.core.record.working_time import WorkingTime
 from srel_xl.core.trend import critical_value, laplace_factors
-from srel_xl.core.working_time import WorkingTime
 from srel_xl.templates.kit.look import INK, SERIES_COLOURS
 
 _DASHES: Any = ("-", "--", "-.", ":", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (1, 1)))

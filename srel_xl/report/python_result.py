@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.decisions.analysis import Analysis
 from srel_xl.core.decisions.decision import USUAL_CHANCE
 from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fitting import fit
+from srel_xl.core.record.data import FailureData, require_data
 from srel_xl.reading.doubts.doubt import with_doubts
 from srel_xl.reading.doubts.timing import doubts_of_a_record
 from srel_xl.reading.quantities import Wishes

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from srel_xl.core.arrays import Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.decisions.analysis import Analysis, analyse
 from srel_xl.core.decisions.backlog_words import backlog_findings
 from srel_xl.core.decisions.decision import Status, with_confirmed
@@ -16,7 +15,8 @@ from srel_xl.core.decisions.phrases import counted, day_text, figure, whole
 from srel_xl.core.decisions.verdict import Finding, findings
 from srel_xl.core.evidence.comparison import Fitter
 from srel_xl.core.evidence.growth_shown import TOO_FEW
-from srel_xl.core.notes import Basis, Kind, Meaning, Note, Weight
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.notes import Basis, Kind, Meaning, Note, Weight
 from srel_xl.reading.cells import LONGEST_QUOTE
 from srel_xl.reading.grouping import groups_of
 from srel_xl.reading.quantities import Asked

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from srel_xl.core.days import moment_of
 from srel_xl.core.decisions.analysis import SURE, Analysis
 from srel_xl.core.decisions.backlog import LEVEL
 from srel_xl.core.decisions.backlog_words import backlog_findings
@@ -16,6 +15,7 @@ from srel_xl.core.evidence.bursts import dispersion
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
 from srel_xl.core.forecasting.track_record import track_record
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.record.days import moment_of
 
 _FIGURES = ("loglik", "aic", "bic", "sse", "total", "remaining")
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from srel_xl.core.days import moment_of
 from srel_xl.core.decisions.decision import Conditions, Ground, default_target, judge, with_confirmed
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import UNNAMED_UNIT
-from srel_xl.core.notes import CONFIRMABLE, Weight
+from srel_xl.core.record.days import moment_of
+from srel_xl.core.record.notes import CONFIRMABLE, Weight
 from srel_xl.reading.cells import as_number
 from srel_xl.reading.doubts.timing import doubts_of_a_record
 from srel_xl.reading.quantities import Wishes

@@ -4,7 +4,7 @@ import datetime
 import functools
 import re
 
-from srel_xl.core.days import date_serial
+from srel_xl.core.record.days import date_serial
 from srel_xl.reading.cells import ERRORS_BY_TEXT, Cell, ExcelError
 from srel_xl.xlsx.package import Element
 

@@ -8,13 +8,13 @@ import scipy
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DomainError, NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Method
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Method
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import Shape
 from srel_xl.core.growth.model import History
 from srel_xl.core.growth.models.rayleigh import Rayleigh
-from srel_xl.core.growth.search import Axis
-from srel_xl.core.growth.shapes import Shape
 
 MOST_PHASES = 1000
 # The relative cost of mending a fault: a row for the phase that finds it, a column for the phase that made it

@@ -10,7 +10,7 @@ import scipy
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
-from srel_xl.core.growth.shapes import Exponential, Gamma, Shape, Weibull
+from srel_xl.core.growth.mean_value.shapes import Exponential, Gamma, Shape, Weibull
 from srel_xl.core.newton import root
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2

@@ -10,12 +10,12 @@ import numpy as np
 
 from srel_xl.core.arrays import Entry, Floats, Table, floats
 from srel_xl.core.covariates.hazards import C_SFRAT, HAZARDS
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.shapes import log_saturation, softplus
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.mean_value.shapes import log_saturation, softplus
 from srel_xl.core.newton import Objective, Peak
 from srel_xl.core.newton_batch import climb_all
+from srel_xl.core.record.data import FailureData
 
 FORMS = ("standard", "csfrat")
 MOST_COVARIATES, MOST_COMPARED = 12, 5

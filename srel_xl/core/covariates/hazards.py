@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.growth.search import Axis
-from srel_xl.core.growth.shapes import log1mexp, softplus
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.shapes import log1mexp, softplus
 
 _LEVELS = (-9, -7, -5.5, -4, -3, -2, -1)
 _LEVEL = Axis(-40, 15, _LEVELS)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.decisions.backlog import Backlog, backlog_of
 from srel_xl.core.decisions.decision import Conditions
 from srel_xl.core.decisions.decision_words import Decision, Spelling, decide
@@ -19,6 +18,7 @@ from srel_xl.core.evidence.growth_shown import Growth
 from srel_xl.core.forecasting.forecast import FORECAST, FORECAST_LEVEL, Forecast
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
+from srel_xl.core.record.data import FailureData, require_data
 
 MODELS = ("go", "musa_okumoto", "delayed_s", "weibull", "gamma", "loglogistic", "duane")
 SURE = 0.9

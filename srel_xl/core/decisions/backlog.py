@@ -8,7 +8,7 @@ import numpy as np
 from srel_xl.core.arrays import floats
 from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.forecasting.forecast import Forecast
-from srel_xl.core.tickets import Tickets
+from srel_xl.core.record.tickets import Tickets
 
 LEVEL = 0.9
 _FUTURES, _STEPS = 1000, 100

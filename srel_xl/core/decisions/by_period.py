@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from srel_xl.core.arrays import Entry, Floats, Table, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import last_days
 from srel_xl.core.evidence.lately import failures_by
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL, Forecast
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import last_days
 
 HEADER = (
     *("period_end", "failures", "cumulative", "closed", "open"),

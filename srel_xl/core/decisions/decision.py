@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from srel_xl.core.data import FailureData, OtherReading
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.core.notes import CONFIRMABLE, Kind, Note, Weight
+from srel_xl.core.record.data import FailureData, OtherReading
+from srel_xl.core.record.notes import CONFIRMABLE, Kind, Note, Weight
 
 USUAL_CHANCE = 0.8
 _NOTABLE_CHANCE = 0.1

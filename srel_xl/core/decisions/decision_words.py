@@ -9,7 +9,7 @@ from srel_xl.core.decisions.decision import Conditions, Ground, Status, judge
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.phrases import day_text, figure, percent, scale_of
 from srel_xl.core.evidence.growth_shown import Growth
-from srel_xl.core.notes import Note
+from srel_xl.core.record.notes import Note
 
 Spelling: TypeAlias = Callable[[str], str]
 """Gives an option's name as this user must write it, such as "--max-open" for "max_open"."""

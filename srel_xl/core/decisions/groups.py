@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.decisions.analysis import failures_in
 from srel_xl.core.evidence.growth_shown import FEWEST_FAILURES, Growth, growth_of
 from srel_xl.core.forecasting.forecast import Forecast
+from srel_xl.core.record.data import FailureData
 
 HEADER = ("group", "failures", "trend", "expected", "lower", "upper", "open")
 

@@ -15,11 +15,11 @@ from typing import TypeAlias
 import scipy
 
 from srel_xl.core.arrays import floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.evidence.growth_shown import growth_of
 from srel_xl.core.evidence.lately import burstiness, failures_by
 from srel_xl.core.forecasting.forecast import Forecast
-from srel_xl.core.working_time import WorkingTime
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.working_time import WorkingTime
 
 FEW_FAILURES = 20
 _SURGE_ERRORS, _SURGE_FAILURES, _MOST_HALVINGS = 3, 10, 8

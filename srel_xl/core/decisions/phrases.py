@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import last_days, moment_of
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import last_days, moment_of
 
 UNNAMED_UNIT = "units of time"
 # strftime would follow the computer's language.

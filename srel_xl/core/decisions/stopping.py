@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Table, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth import waiting_times
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.mean_value import waiting_times
 from srel_xl.core.newton import root
+from srel_xl.core.record.data import FailureData
 
 MOST_LINE_POINTS = 1_000_000
 

@@ -3,7 +3,6 @@
 import math
 from statistics import NormalDist
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError, NotDefined
 from srel_xl.core.evidence.intervals.change_time import change_time_bounds
 from srel_xl.core.evidence.intervals.interval import Interval
@@ -12,6 +11,7 @@ from srel_xl.core.evidence.intervals.ridge import RidgeBounds
 from srel_xl.core.growth.change_point import MIN_FAILURES, WithChange
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.model import ShapeModel
+from srel_xl.core.record.data import FailureData
 
 __all__ = ["Bounds", "Interval"]
 

@@ -11,12 +11,12 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence.goodness import FEWEST_EXPECTED, REJECTED_AT, equally_likely_cells, pooled_periods
 from srel_xl.core.evidence.lately import failures_by
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.record.data import FailureData
 
 _MOST_CELLS, _REPLICATES, _SEED = 30, 399, 1941
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence.goodness import Goodness, simulated_p, simulated_record
 from srel_xl.core.growth.change_point import WithChange
 from srel_xl.core.growth.change_search import candidate_times
-from srel_xl.core.growth.criteria import Likelihood
-from srel_xl.core.growth.curves import ScaledCurve
+from srel_xl.core.growth.estimation.criteria import Likelihood
+from srel_xl.core.growth.mean_value.curves import ScaledCurve
+from srel_xl.core.record.data import FailureData
 
 MOST_ROWS = 1000
 _REPLICATES, _REPLICATES_OF_A_CONSTANT, _ENOUGH_PASSED, _SEED = 199, 1999, 20, 1993

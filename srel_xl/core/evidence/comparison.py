@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.growth.models import COMPARED_BY_DEFAULT, MODELS, model_named
+from srel_xl.core.record.data import FailureData, require_data
 
 Fitter: TypeAlias = Callable[[str, FailureData], Fit]
 """`fit`, or a caller's own cache of it."""

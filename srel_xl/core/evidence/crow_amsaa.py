@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.newton import root
+from srel_xl.core.record.data import FailureData
 
 _DRAWS, _SETTLED_AT, _SEED = 20_000, 60, 189
 

@@ -7,13 +7,13 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, Table, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate, NotDefined
 from srel_xl.core.evidence.comparison import Fitter
 from srel_xl.core.evidence.intervals.likelihood_profile import Surface
-from srel_xl.core.growth import waiting_times
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.mean_value import waiting_times
 from srel_xl.core.newton import STEP, root
+from srel_xl.core.record.data import FailureData
 
 MOST_SIMULATED = 100_000
 

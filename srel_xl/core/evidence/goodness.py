@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
-from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.record.data import FailureData
 
 MOST_REPLICATES, USUAL_REPLICATES = 9999, 199
 MOST_ROWS_REFITTED = 2000

@@ -5,10 +5,10 @@ import math
 from typing import NamedTuple
 
 from srel_xl.core import trend
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
 from srel_xl.core.evidence.lately import Lately, burstiness, lately
-from srel_xl.core.working_time import WorkingTime
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.working_time import WorkingTime
 
 FEWEST_FAILURES = 10
 TOO_FEW = "too few failures"

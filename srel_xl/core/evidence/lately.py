@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
+from srel_xl.core.record.data import FailureData
 
 _STRETCHES = 20
 # In standard errors. They are over the usual 1.64 as several spans are compared, and a record often ends at a failure.

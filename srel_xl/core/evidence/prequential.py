@@ -10,16 +10,16 @@ import scipy
 from numpy.typing import NDArray
 
 from srel_xl.core.arrays import Floats, Table, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.goodness import distance_from_uniform
-from srel_xl.core.growth.criteria import Likelihood, Method
-from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.estimation.criteria import Likelihood, Method
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.growth.gap_models import GapCurve, cumulative_hazard
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Power
 from srel_xl.core.growth.model import History, Model, ShapeModel
 from srel_xl.core.growth.models import model_named
-from srel_xl.core.growth.shapes import Power
+from srel_xl.core.record.data import FailureData
 
 MOST_FITS = 500
 MOST_PREDICTIONS = 20_000

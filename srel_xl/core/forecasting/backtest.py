@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.comparison import Fitter
 from srel_xl.core.forecasting.forecast import FORECAST, Forecast
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.growth.models import model_named
+from srel_xl.core.record.data import FailureData
 
 MOST_STEPS = 100
 Predictor: TypeAlias = Callable[[FailureData, float], float]

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import DomainError
 from srel_xl.core.forecasting.counts import chance_of_at_most
 from srel_xl.core.forecasting.growth_average import DRAWS, GrowthAverage
 from srel_xl.core.forecasting.rate_fan import WEIGHTS, Constants, Fan, State
-from srel_xl.core.working_time import WorkingTime
+from srel_xl.core.record.data import FailureData, require_data
+from srel_xl.core.record.working_time import WorkingTime
 
 __all__ = ["FORECAST", "FORECAST_LEVEL", "Constants", "Forecast"]
 

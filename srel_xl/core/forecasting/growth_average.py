@@ -15,12 +15,12 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.evidence.lately import failures_by, stretch_edges
 from srel_xl.core.forecasting.counts import chance_of_exactly
 from srel_xl.core.forecasting.rate_fan import JEFFREYS, WEIGHTS, Constants, Fan, State
-from srel_xl.core.growth import shapes
+from srel_xl.core.growth.mean_value import shapes
 from srel_xl.core.growth.models import MODELS
+from srel_xl.core.record.data import FailureData
 
 DRAWS = 64
 """The curves that stand for the whole average."""

@@ -14,8 +14,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.evidence.lately import burstiness, faded_count, failures_by, lately
+from srel_xl.core.record.data import FailureData
 
 Z = np.linspace(-3.2, 3.2, 33)
 WEIGHTS = np.exp(-(Z**2) / 2) / np.exp(-(Z**2) / 2).sum()

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from srel_xl.core.arrays import Entry, Table, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import last_days
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL, Forecast
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import last_days
 
 HEADER = ("as_of", "until", "failures", "expected", "lower", "upper", "came", "outcome")
 MOST_ROWS = 5

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
-from srel_xl.core.growth import search
 from srel_xl.core.growth.change_search import ChangeSearch, changed_clock
-from srel_xl.core.growth.criteria import Likelihood, Method
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Likelihood, Method
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import Estimate, History, Model, Parameter, ShapeModel
+from srel_xl.core.record.data import FailureData
 
 SUFFIX = "_change"
 MIN_FAILURES = 3

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import END, Likelihood
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import END, Likelihood
 from srel_xl.core.growth.model import ShapeModel
 from srel_xl.core.newton import Objective, Peak
 from srel_xl.core.newton_batch import Rows, climb_all
+from srel_xl.core.record.data import FailureData
 
 _GROUPS, _CHECKED, _CLIMBED = 7, 24, 3
 _CANDIDATES_AT_ONCE = 128  # so that the arrays stay in the processor's cache

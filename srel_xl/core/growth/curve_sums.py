@@ -11,11 +11,11 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import ShapeModel
-from srel_xl.core.growth.search import Axis
 from srel_xl.core.newton import ROUGH_TOLERANCE, STEP, TOLERANCE, Local, Peak, climb, stencil
 
 _NEW_SHARES = floats([0.01, 0.04, 0.12, 0.3, 0.6])

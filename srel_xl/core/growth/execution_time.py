@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth.curves import ScaledCurve
-from srel_xl.core.growth.shapes import Exponential, Logarithmic
+from srel_xl.core.growth.mean_value.curves import ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Exponential, Logarithmic
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, Table, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.core.growth import waiting_times
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.mean_value import waiting_times
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import History, Model
+from srel_xl.core.record.data import FailureData
 
 STATISTICS = ("loglik", "aic", "bic", "sse", "failures", "test_end", "total", "remaining", "method")
 

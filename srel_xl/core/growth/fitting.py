@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from srel_xl.core.data import FailureData, require_data
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
-from srel_xl.core.growth.criteria import Method
+from srel_xl.core.growth.estimation.criteria import Method
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.model import History
 from srel_xl.core.growth.models import model_named
+from srel_xl.core.record.data import FailureData, require_data
 
 
 def fit(model: str, data: FailureData, method: str = "ml", **options: Any) -> Fit:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Method
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Method
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import Values
 from srel_xl.core.growth.model import Estimate, Model
-from srel_xl.core.growth.search import Axis
-from srel_xl.core.growth.shapes import Values
+from srel_xl.core.record.data import FailureData
 
 
 @dataclass(frozen=True)

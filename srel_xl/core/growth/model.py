@@ -13,14 +13,14 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import END, Method, Sample
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.search import Axis
-from srel_xl.core.growth.shapes import Shape
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import END, Method, Sample
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import Shape
 from srel_xl.core.newton import Objective, Peak
+from srel_xl.core.record.data import FailureData
 
 
 class IntensityShape(enum.StrEnum):

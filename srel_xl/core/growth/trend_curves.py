@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.shapes import softplus
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.mean_value.shapes import softplus
+from srel_xl.core.record.data import FailureData
 
 # The log of each curve over K, from ln(c·e^(−bt)).
 CURVES: dict[str, Callable[[Floats], Floats]] = {"gompertz": lambda w: -np.exp(w), "logistic": lambda w: -softplus(w)}

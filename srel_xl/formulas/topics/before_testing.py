@@ -7,7 +7,7 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.classic import before_testing
-from srel_xl.core.growth.criteria import Method
+from srel_xl.core.growth.estimation.criteria import Method
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.readers import (
     count,

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
 from srel_xl.core.evidence.change_test import no_change_test
 from srel_xl.core.evidence.intervals.change_time import change_time_bounds
 from srel_xl.core.growth.change_point import MIN_FAILURES, WithChange
 from srel_xl.core.growth.model import ShapeModel
 from srel_xl.core.growth.models import model_named
+from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
 from srel_xl.formulas.function import Topic, one

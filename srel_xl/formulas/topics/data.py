@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from srel_xl.core import record_forms
 from srel_xl.core.arrays import Table
 from srel_xl.core.errors import SrelError
+from srel_xl.core.record import forms as record_forms
 from srel_xl.formulas.failure_range import (
     KIND_HELP,
     TEST_END_HELP,

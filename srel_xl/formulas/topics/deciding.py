@@ -4,13 +4,13 @@ import math
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats, Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.decisions import stopping
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence import bursts
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.failure_range import (
     Data,
     Kind,

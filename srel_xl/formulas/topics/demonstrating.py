@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from srel_xl.core.arrays import Floats, Table, floats
 from srel_xl.core.classic import demonstration, pass_fail
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.evidence import crow_amsaa as crow
+from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.failure_range import Data, Kind, TestEnd, read_failures
 from srel_xl.formulas.function import Topic, each, one, whole
 from srel_xl.formulas.items import AnyItem, rows_or_item

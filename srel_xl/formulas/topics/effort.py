@@ -19,9 +19,9 @@ from srel_xl.core.covariates.fitting import (
 )
 from srel_xl.core.covariates.hazards import C_SFRAT, HAZARDS
 from srel_xl.core.covariates.planning import Planner
-from srel_xl.core.data import FailureData
-from srel_xl.core.effort import on_the_effort_clock
 from srel_xl.core.errors import DataError
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.effort import on_the_effort_clock
 from srel_xl.formulas.fit_range import cached_fit, table_or_item
 from srel_xl.formulas.function import Topic, one, whole
 from srel_xl.formulas.items import AnyItem, rows_or_item

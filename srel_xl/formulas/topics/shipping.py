@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.decisions.analysis import analyse
 from srel_xl.core.decisions.decision import USUAL_CHANCE, with_confirmed
 from srel_xl.core.decisions.decision_words import decide
 from srel_xl.core.decisions.outlook import Outlook
 from srel_xl.core.decisions.verdict import findings
-from srel_xl.core.notes import Weight
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.notes import Weight
 from srel_xl.formulas.failure_range import (
     Chance,
     ClosedStatuses,

@@ -5,9 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from srel_xl.core import notes
 from srel_xl.core.arrays import Entry, Table
-from srel_xl.core.days import last_days
 from srel_xl.core.decisions.analysis import default_horizon
 from srel_xl.core.decisions.backlog import backlog_of
 from srel_xl.core.decisions.backlog_words import backlog_findings
@@ -15,6 +13,8 @@ from srel_xl.core.decisions.by_period import by_period
 from srel_xl.core.decisions.groups import group_table
 from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DataError
+from srel_xl.core.record import notes
+from srel_xl.core.record.days import last_days
 from srel_xl.formulas.failure_range import (
     ClosedStatuses,
     Data,

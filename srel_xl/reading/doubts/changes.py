@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
+from srel_xl.core.record.data import FailureData
 from srel_xl.reading.doubts.doubt import Change
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from srel_xl.core.arrays import Mask
-from srel_xl.core.data import FailureData, OtherReading
 from srel_xl.core.errors import SrelError
-from srel_xl.core.notes import Note
+from srel_xl.core.record.data import FailureData, OtherReading
+from srel_xl.core.record.notes import Note
 
 Change: TypeAlias = Callable[[FailureData], FailureData]
 

@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.effort import may_be_running_total
-from srel_xl.core.notes import Kind
+from srel_xl.core.record.effort import may_be_running_total
+from srel_xl.core.record.notes import Kind
 from srel_xl.reading.doubts import changes
 from srel_xl.reading.doubts.doubt import Doubt
 from srel_xl.reading.doubts.timing import Timeline
-from srel_xl.reading.headings import Role, effort_kind_of
 from srel_xl.reading.questions import Door
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role, effort_kind_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.vocabulary import words_of
 
 _OF_EFFORT = re.compile(r"\b(hours?|hrs|effort|testers|(tests?|cases) (run|executed)|test runs|executions)\b")

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import date_serial, last_days, moment_of
 from srel_xl.core.decisions.phrases import Scale, figure, scale_of
 from srel_xl.core.evidence.lately import failures_by
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import date_serial, last_days, moment_of
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import some_of
 from srel_xl.reading.doubts import changes
 from srel_xl.reading.doubts.doubt import Change, Doubt

@@ -9,14 +9,14 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask
 from srel_xl.core.errors import SrelError
-from srel_xl.core.notes import Kind, Note, Weight, as_notes
+from srel_xl.core.record.notes import Kind, Note, Weight, as_notes
 from srel_xl.reading.cells import Cell, quoted, some_of
 from srel_xl.reading.doubts import changes
 from srel_xl.reading.doubts.doubt import Doubt
-from srel_xl.reading.headings import Role, role_of
 from srel_xl.reading.layouts import Record, read_failure_dates
 from srel_xl.reading.questions import Choices, Door, Pass, Question, worded
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role, role_of
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.trackers import words
 from srel_xl.reading.values.dates import is_no_date, not_a_date, order_shown, read_dates
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from srel_xl.reading.headings import Role, role_of
+from srel_xl.reading.tables.headings import Role, role_of
 from srel_xl.reading.trackers.bugs import columns_of_pull_requests
 from srel_xl.reading.trackers.export import Export
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask, floats
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.doubts import changes
 from srel_xl.reading.doubts.doubt import Doubt
 from srel_xl.reading.questions import Door

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from srel_xl.core.arrays import Mask
-from srel_xl.core.notes import Basis, Kind, Meaning, Note, Weight
+from srel_xl.core.record.notes import Basis, Kind, Meaning, Note, Weight
 from srel_xl.reading.cells import quoted, some_of
 from srel_xl.reading.doubts.doubt import Doubt
-from srel_xl.reading.headings import Role
 from srel_xl.reading.questions import Choices, Door, Question
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.trackers import words
 from srel_xl.reading.trackers.export import Export
 from srel_xl.reading.vocabulary import words_of

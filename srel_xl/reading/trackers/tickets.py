@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.days import moment_of
-from srel_xl.core.notes import Kind, Note, Weight
-from srel_xl.core.tickets import Tickets
+from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.days import moment_of
+from srel_xl.core.record.notes import Kind, Note, Weight
+from srel_xl.core.record.tickets import Tickets
 from srel_xl.reading.cells import quoted, some_of
 from srel_xl.reading.doubts.doubt import Doubt
-from srel_xl.reading.headings import Role
 from srel_xl.reading.questions import Door
-from srel_xl.reading.table import Table
+from srel_xl.reading.tables.headings import Role
+from srel_xl.reading.tables.table import Table
 from srel_xl.reading.trackers.export import Export
 
 _BULK_ROWS, _BULK_SHARE, _BULK_TIMES = 10, 0.1, 5

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.days import date_serial, moment_of
-from srel_xl.core.notes import Kind, Note, Weight
+from srel_xl.core.record.days import date_serial, moment_of
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, as_number, quoted
 from srel_xl.reading.questions import Pass, Question
 from srel_xl.reading.vocabulary import folded

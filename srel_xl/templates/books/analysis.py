@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srel_xl import datasets
-from srel_xl.core.data import FailureData
 from srel_xl.core.decisions import analysis, by_period
 from srel_xl.core.decisions.verdict import UNNAMED_UNIT
 from srel_xl.core.forecasting.forecast import FORECAST
 from srel_xl.core.growth.models import MODELS
+from srel_xl.core.record.data import FailureData
 from srel_xl.templates.kit import decision_panel, look, parts, rules
 from srel_xl.templates.kit.backtest_page import fill_backtest_page, new_backtest_page
 from srel_xl.templates.kit.cells import Cells, Text

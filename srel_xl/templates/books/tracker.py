@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from importlib import resources
 
 from srel_xl.core.decisions import by_period, groups
-from srel_xl.core.notes import Basis
+from srel_xl.core.record.notes import Basis
 from srel_xl.reading.grouping import MOST_GROUPS
 from srel_xl.reading.questions import Choices, Door
 from srel_xl.reading.reader import read_sheet
-from srel_xl.reading.table import Sheet
+from srel_xl.reading.tables.table import Sheet
 from srel_xl.reading.trackers.export_rows import ExportRows, export_rows
 from srel_xl.templates.kit import decision_panel, look, parts, rules
 from srel_xl.templates.kit.cells import Cells, Text, Value

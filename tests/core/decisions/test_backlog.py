@@ -6,7 +6,7 @@ from scipy import stats
 
 import srel_xl
 from srel_xl.core.decisions.backlog import backlog_of
-from srel_xl.core.tickets import Tickets
+from srel_xl.core.record.tickets import Tickets
 
 
 def test_the_time_to_fix_counts_the_bugs_still_open():

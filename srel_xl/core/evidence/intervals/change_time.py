@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.evidence.intervals.interval import Interval
 from srel_xl.core.growth.change_point import WithChange
+from srel_xl.core.record.data import FailureData
 
 _ROUGHNESS = 1.5  # in log-likelihood, by which a candidate's first, rough score may be too low
 

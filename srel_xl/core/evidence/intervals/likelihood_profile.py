@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
-from srel_xl.core.growth.criteria import gauss_summary
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation.criteria import gauss_summary
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import Parameter
 from srel_xl.core.newton import climb, differentiated
+from srel_xl.core.record.data import FailureData
 
 Quantity: TypeAlias = Callable[[Sequence[Any], Curve], Any]
 """From the parameters and their curve, to a number. With a batch of parameters, a column of them."""

@@ -17,16 +17,16 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.evidence.intervals.interval import LOG_OPEN, Interval
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import END, Likelihood
-from srel_xl.core.growth.curves import ScaledCurve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import END, Likelihood
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.mean_value.curves import ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Shape
+from srel_xl.core.growth.mean_value.waiting_times import log_rate_over, time_to_rate
 from srel_xl.core.growth.model import ShapeModel
-from srel_xl.core.growth.shapes import Shape
-from srel_xl.core.growth.waiting_times import log_rate_over, time_to_rate
 from srel_xl.core.newton import differentiated
+from srel_xl.core.record.data import FailureData
 
 _Measure: TypeAlias = Callable[[Floats, Floats], Floats]
 """From points, and the log of each one's m(end), to a quantity on a scale where 0.01 is a small change."""

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.intervals.interval import LOG_OPEN, Interval
 from srel_xl.core.evidence.intervals.likelihood_profile import (
@@ -26,11 +25,13 @@ from srel_xl.core.evidence.intervals.likelihood_profile import (
     Quantity,
     Surface,
 )
-from srel_xl.core.growth import search, waiting_times
-from srel_xl.core.growth.criteria import Likelihood
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Likelihood
 from srel_xl.core.growth.fit_result import Fit
+from srel_xl.core.growth.mean_value import waiting_times
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import ShapeModel
+from srel_xl.core.record.data import FailureData
 
 _BRANCH = 1.25  # times as far out as a normal likelihood would end
 _MOST_PASSES = 3

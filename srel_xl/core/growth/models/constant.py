@@ -3,11 +3,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import Axis
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Power, Values
 from srel_xl.core.growth.model import History, IntensityShape, Parameter, ShapeModel
-from srel_xl.core.growth.search import Axis
-from srel_xl.core.growth.shapes import Power, Values
 
 
 class Constant(ShapeModel):

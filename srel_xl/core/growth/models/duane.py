@@ -3,17 +3,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
-from srel_xl.core.growth.model import History, Parameter, ShapeModel
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import (
     Axis,
     steepness_axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import (
     Power,
     Values,
 )
+from srel_xl.core.growth.model import History, Parameter, ShapeModel
 
 
 class Duane(ShapeModel):

@@ -2,19 +2,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import (
     Axis,
     rate_axis,
     steepness_axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import (
     Gamma,
     Values,
     log_expm1,
 )
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
 
 
 class GammaModel(ShapeModel):

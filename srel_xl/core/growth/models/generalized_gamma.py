@@ -6,25 +6,25 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Likelihood, Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
-from srel_xl.core.growth.models.duane import Duane
-from srel_xl.core.growth.models.gamma import GammaModel
-from srel_xl.core.growth.models.weibull import WeibullModel
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Likelihood, Sample
+from srel_xl.core.growth.estimation.search import (
     NO_GROWTH,
     Axis,
     rate_axis,
     steepness_axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import (
     Gamma,
     Shape,
     Values,
     log1mexp,
 )
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.models.duane import Duane
+from srel_xl.core.growth.models.gamma import GammaModel
+from srel_xl.core.growth.models.weibull import WeibullModel
 from srel_xl.core.newton import ROUGH_TOLERANCE, Peak
 
 _MAY_OVERTAKE = 1.0  # in log-likelihood: a rough top that is this close to the best gets an exact climb too

@@ -2,11 +2,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import Axis, rate_axis
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Exponential, Values
 from srel_xl.core.growth.model import TOTAL, History, Parameter, ShapeModel
-from srel_xl.core.growth.search import Axis, rate_axis
-from srel_xl.core.growth.shapes import Exponential, Values
 
 
 class GoelOkumoto(ShapeModel):

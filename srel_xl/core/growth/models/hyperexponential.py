@@ -1,15 +1,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from srel_xl.core.data import FailureData
-from srel_xl.core.growth.criteria import Method, Sample
 from srel_xl.core.growth.curve_sums import Mixture, SumCurve
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
-from srel_xl.core.growth.models.go import GoelOkumoto
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation.criteria import Method, Sample
+from srel_xl.core.growth.estimation.search import (
     rate_axis,
 )
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.models.go import GoelOkumoto
+from srel_xl.core.record.data import FailureData
 
 _CLASS = GoelOkumoto()
 

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import END, Method, Squares
-from srel_xl.core.growth.curves import Curve, ScaledCurve
-from srel_xl.core.growth.gap_models import ExponentialGapModel, GapCurve
-from srel_xl.core.growth.model import History, Parameter
-from srel_xl.core.growth.models.go import GoelOkumoto
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import END, Method, Squares
+from srel_xl.core.growth.estimation.search import (
     NO_GROWTH,
     ZERO_RATE,
     Axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.gap_models import ExponentialGapModel, GapCurve
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import (
     Exponential,
 )
+from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.models.go import GoelOkumoto
+from srel_xl.core.record.data import FailureData
 
 
 class JelinskiMoranda(ExponentialGapModel):

@@ -3,12 +3,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve, ScaledCurve
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import BUNCHED, NO_GROWTH, Axis, steepness_axis
+from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
+from srel_xl.core.growth.mean_value.shapes import Values, softplus
+from srel_xl.core.growth.mean_value.truncated_shapes import LogNormal
 from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
-from srel_xl.core.growth.search import BUNCHED, NO_GROWTH, Axis, steepness_axis
-from srel_xl.core.growth.shapes import Values, softplus
-from srel_xl.core.growth.truncated_shapes import LogNormal
 
 
 class LogNormalModel(ShapeModel):

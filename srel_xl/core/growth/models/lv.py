@@ -6,19 +6,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import END, Method, Squares
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.gap_models import GapCurve, gap_loglik
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
-from srel_xl.core.growth.pareto_gaps import ParetoGapCurve
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import END, Method, Squares
+from srel_xl.core.growth.estimation.search import (
     ALL_AT_THE_START,
     ZERO_RATE,
     Axis,
 )
+from srel_xl.core.growth.gap_models import GapCurve, gap_loglik
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.pareto_gaps import ParetoGapCurve
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.record.data import FailureData
 
 _NO_SCATTER = (
     "the gaps scatter no more than exponential ones, so the fit keeps improving as alpha runs to infinity: "

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.growth.criteria import Method, Sample
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.execution_time import LogarithmicPoisson
-from srel_xl.core.growth.gap_models import ExponentialGapModel, GapCurve
-from srel_xl.core.growth.model import History, Parameter
-from srel_xl.core.growth.models.musa_okumoto import MusaOkumoto
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation.criteria import Method, Sample
+from srel_xl.core.growth.estimation.search import (
     BUNCHED,
     Axis,
 )
+from srel_xl.core.growth.execution_time import LogarithmicPoisson
+from srel_xl.core.growth.gap_models import ExponentialGapModel, GapCurve
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.models.musa_okumoto import MusaOkumoto
+from srel_xl.core.record.data import FailureData
 
 _ZERO_GAPS = "so many gaps are zero that the hazard runs to infinity: record finer times, or use counts with go"
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError
-from srel_xl.core.growth.criteria import Method, Sample
 from srel_xl.core.growth.curve_sums import Mixture, SumCurve
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation.criteria import Method, Sample
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
 from srel_xl.core.growth.models.phase import MOST_PHASES, Phase, single_curve
 from srel_xl.core.newton import Peak
+from srel_xl.core.record.data import FailureData
 
 _UNFINISHED = "a phase has not begun to level off, so its number of faults runs to infinity: test for longer"
 _PHASE = LogLogisticModel()

@@ -1,12 +1,12 @@
 from collections.abc import Sequence
 
-from srel_xl.core.growth.curves import Curve
 from srel_xl.core.growth.execution_time import Basic
-from srel_xl.core.growth.model import History, Parameter
-from srel_xl.core.growth.models.go import GoelOkumoto
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import (
     Exponential,
 )
+from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.models.go import GoelOkumoto
 
 
 class MusaBasic(GoelOkumoto):

@@ -3,19 +3,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Sample
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.execution_time import LogarithmicPoisson
-from srel_xl.core.growth.model import History, Parameter, ShapeModel
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import (
     Axis,
     rate_axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.execution_time import LogarithmicPoisson
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import (
     Logarithmic,
     Values,
 )
+from srel_xl.core.growth.model import History, Parameter, ShapeModel
 from srel_xl.core.newton import Peak
 
 

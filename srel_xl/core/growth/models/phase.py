@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.growth.criteria import Sample
+from srel_xl.core.growth.estimation.criteria import Sample
+from srel_xl.core.growth.estimation.search import Axis, bend_axis, steepness_axis
+from srel_xl.core.growth.mean_value.shapes import LogLogistic, Values
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
-from srel_xl.core.growth.search import Axis, bend_axis, steepness_axis
-from srel_xl.core.growth.shapes import LogLogistic, Values
 
 MOST_PHASES = 5
 # Without a bound, one phase collapses onto a few close failures, and the likelihood has no maximum.

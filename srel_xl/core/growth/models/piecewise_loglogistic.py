@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DomainError, NoEstimate
-from srel_xl.core.growth.criteria import END, Likelihood, Method, Sample, Squares
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.estimation.criteria import END, Likelihood, Method, Sample, Squares
+from srel_xl.core.growth.estimation.search import Axis, bend_axis, steepness_axis
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import LogLogistic
 from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model, Parameter
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
 from srel_xl.core.growth.models.phase import MOST_PHASES, STEEPEST, Phase, single_curve
-from srel_xl.core.growth.search import Axis, bend_axis, steepness_axis
-from srel_xl.core.growth.shapes import LogLogistic
+from srel_xl.core.record.data import FailureData
 from srel_xl.core.trend import laplace_factors
 
 FEWEST_IN_A_PHASE = 4

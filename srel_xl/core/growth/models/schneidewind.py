@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
-from srel_xl.core.growth.criteria import Method
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
-from srel_xl.core.growth.models.go import GoelOkumoto
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation.criteria import Method
+from srel_xl.core.growth.estimation.search import (
     NO_GROWTH,
 )
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.models.go import GoelOkumoto
+from srel_xl.core.record.data import FailureData
 
 _CURVE = GoelOkumoto()
 _MOST_CANDIDATES = 40

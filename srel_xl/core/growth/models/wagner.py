@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.growth import search
-from srel_xl.core.growth.criteria import Method, Sample
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.geometric_rates import GeometricRatesCurve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
-from srel_xl.core.growth.search import (
+from srel_xl.core.growth.estimation import search
+from srel_xl.core.growth.estimation.criteria import Method, Sample
+from srel_xl.core.growth.estimation.search import (
     ALL_AT_THE_START,
     NO_GROWTH,
     Axis,
     rate_axis,
 )
-from srel_xl.core.growth.shapes import (
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.geometric_rates import GeometricRatesCurve
+from srel_xl.core.growth.mean_value.shapes import (
     log1mexp,
 )
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter
 from srel_xl.core.newton import Objective
+from srel_xl.core.record.data import FailureData
 
 _COARSE_UNIT = (
     "the fit keeps improving as p1 runs to 1, so the unit of time is too coarse for this model: "

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.growth.shapes import Shape, Values, log1mexp, log_difference, log_expm1, log_saturation
+from srel_xl.core.growth.mean_value.shapes import Shape, Values, log1mexp, log_difference, log_expm1, log_saturation
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 

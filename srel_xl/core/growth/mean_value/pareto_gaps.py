@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.shapes import Values
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import Values
 
 _MOST_STEPS = 60
 

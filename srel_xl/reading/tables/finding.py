@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from srel_xl.core.notes import Note
+from srel_xl.core.record.notes import Note
 from srel_xl.reading import vocabulary
 from srel_xl.reading.cells import Cell, ExcelError, transposed
-from srel_xl.reading.headings import HOLDS_FAILURES, Role, period_named, role_of
 from srel_xl.reading.questions import Pass, Question
-from srel_xl.reading.table import Sheet, Table
+from srel_xl.reading.tables.headings import HOLDS_FAILURES, Role, period_named, role_of
+from srel_xl.reading.tables.table import Sheet, Table
 from srel_xl.reading.values import numbers
 from srel_xl.reading.values.dates import look_like_dates, looks_like_date, month_in
 from srel_xl.reading.vocabulary import words_of

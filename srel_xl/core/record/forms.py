@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from srel_xl.core.arrays import Table
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.record.data import FailureData
 
 MOST_PERIODS = 100_000
 # A failure at 0.3 belongs to the period that ends at 3 × 0.1, whatever the rounding.

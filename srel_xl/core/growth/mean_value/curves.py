@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import NotDefined
-from srel_xl.core.growth.shapes import Shape, Values
+from srel_xl.core.growth.mean_value.shapes import Shape, Values
+from srel_xl.core.record.data import FailureData
 
 NEVER_ENDS = "this model expects failures for ever, so it has no number of faults: use a finite model, such as go"
 

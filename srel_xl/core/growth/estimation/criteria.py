@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
-from srel_xl.core.growth.curves import Curve
-from srel_xl.core.growth.shapes import Shape
+from srel_xl.core.growth.mean_value.curves import Curve
+from srel_xl.core.growth.mean_value.shapes import Shape
+from srel_xl.core.record.data import FailureData
 
 END = floats([1.0])
 _COARSE_SIZE = 96

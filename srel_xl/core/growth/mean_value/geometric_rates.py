@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.mean_value.curves import Curve
 
 _NODES = 10
 _LONGEST_RUN = 1.5  # in ln p

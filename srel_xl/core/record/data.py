@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.days import DAY, SERIAL_ZERO, date_serial, in_utc
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.core.notes import Meaning, Note, Weight, as_notes
-from srel_xl.core.tickets import Tickets
+from srel_xl.core.record.days import DAY, SERIAL_ZERO, date_serial, in_utc
+from srel_xl.core.record.notes import Meaning, Note, Weight, as_notes
+from srel_xl.core.record.tickets import Tickets
 
 MOST_FAILURES = 10**12
 # Gaps that add up to the end of testing on paper may pass it by a rounding error.

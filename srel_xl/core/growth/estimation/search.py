@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import NoEstimate
-from srel_xl.core.growth.criteria import Sample
+from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.newton import TOLERANCE, Objective, Peak, climb, differentiated
 
 NO_GROWTH = (

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask, floats
-from srel_xl.core.data import nearly_whole
+from srel_xl.core.record.data import nearly_whole
 from srel_xl.reading.cells import Cell, ErrorInInput, ExcelError, Grid, either, quoted, some_of
-from srel_xl.reading.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.questions import Pass, Question
+from srel_xl.reading.tables.headings import HOLDS_FAILURES, Role, role_of
 from srel_xl.reading.values import numbers
 from srel_xl.reading.values.dates import is_clock, look_like_dates, look_like_machine_dates, looks_like_date, month_in
 

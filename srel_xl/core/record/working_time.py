@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.data import FailureData
+from srel_xl.core.record.data import FailureData
 
 # By the first of the two days, where serial 0 is a Saturday: the days of data needed, and the standard errors.
 _USUAL_WEEKEND, _OTHER_WEEKEND = (7, 2.3), (21, 3.5)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from srel_xl.core.arrays import Floats
-from srel_xl.core.data import FailureData
 from srel_xl.core.errors import DataError
+from srel_xl.core.record.data import FailureData
 
 
 def on_the_effort_clock(counts: Floats, effort: Floats) -> FailureData:

@@ -7,7 +7,7 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.errors import DomainError, NotDefined
-from srel_xl.core.growth.curves import Curve
+from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.newton import root
 
 # Waits from far below to far above any time scale of a curve, as multiples of that scale.

@@ -1,0 +1,1 @@
+"""The criteria of fit, and the search for their best value."""

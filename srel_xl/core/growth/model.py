@@ -67,16 +67,34 @@ class Estimate(NamedTuple):
     """Given only by a model that was fitted to something other than the data as they are."""
 
 
+class WorkedExample(NamedTuple):
+    """One row of the model's fit table, as a source or an independent calculation gives it.
+
+    It becomes the example of the model's function in the manual, in the self-test and in the tests.
+    """
+
+    item: str
+    expected: float
+    data: str = 'NTDS_GAPS,"gaps"'
+    further_arguments: str = ""
+
+
 class Model(ABC):
     id: ClassVar[str]
     title: ClassVar[str]
     parameters: ClassVar[Sequence[Parameter]]
+    example: ClassVar[WorkedExample]
+    test_values: ClassVar[Sequence[float]]
+    """Parameters that give a few thousand failures by time 1,000. The tests simulate those, and must recover these."""
     finite: ClassVar[bool] = True
+    """Whether the failures come to an end, so that the model has a total and faults remaining."""
     intensity_shape: ClassVar[IntensityShape] = IntensityShape.FALLING
     needs_times: ClassVar[bool] = False
+    """True for a model of the gaps between failures, which is no Poisson process and cannot take counts."""
     phased: ClassVar[bool] = False
     """Whether `parameters` repeat, numbered, for any number of phases."""
     has_own_unit: ClassVar[bool] = False
+    """Whether its predictions change with the unit of time."""
     has_bounds: ClassVar[bool] = True
     """False where the likelihood has so many peaks that its profile cannot be trusted."""
     is_costly: ClassVar[bool] = False
@@ -88,7 +106,9 @@ class Model(ABC):
     rate_may_leap: ClassVar[bool] = False
     """Whether curves that fit about as well can have future rates so far apart that no climb leads between them."""
     nests: ClassVar[tuple[str, ...]] = ()
+    """The ids of the models that are special cases of it. The tests check that it never fits worse than they do."""
     options: ClassVar[tuple[str, ...]] = ()
+    """The names of the further arguments of `estimate`."""
     extras: ClassVar[tuple[str, ...]] = ()
     """The names of further numbers that a fit must carry, in `History.extras`."""
 
@@ -97,7 +117,8 @@ class Model(ABC):
         return " ".join((self.__doc__ or "").split("\n\n")[0].split())
 
     @abstractmethod
-    def curve(self, values: Sequence[float], history: History) -> Curve: ...
+    def curve(self, values: Sequence[float], history: History) -> Curve:
+        """The mean value function at these values of `parameters`, in the data's own unit of time."""
 
     @abstractmethod
     def estimate(self, data: FailureData, method: Method, **options: Any) -> Estimate:
@@ -153,10 +174,12 @@ class ShapeModel(Model):
     has_endless_ridges: ClassVar[bool] = False
     """Whether parameters run to infinity along curves that fit about as well. Its bounds then need two coordinates."""
     tries: ClassVar[int] = 3
+    """From how many of the grid's highest peaks the search climbs."""
     takes_columns = True
 
     @abstractmethod
-    def axes(self, sample: Sample) -> Sequence[Axis]: ...
+    def axes(self, sample: Sample) -> Sequence[Axis]:
+        """An `Axis` for each parameter of F: where to search, and what it means if the best value is at an end."""
 
     @abstractmethod
     def shape_at(self, *coordinates: Any) -> Shape:

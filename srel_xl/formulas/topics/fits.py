@@ -37,37 +37,6 @@ _OPTIONS: Mapping[str, Argument] = {
     "earlier": one(one_of("drop", "pool"), '"drop" (the default) the earlier periods, or "pool" them into one.'),
 }
 
-# The arguments of each model's example, and its result as an independent calculation gives it.
-_EXAMPLES: Mapping[str, tuple[str, float]] = {
-    "go": ('NTDS_GAPS,"gaps","a"', 33.99350302),
-    "delayed_s": ('NTDS_GAPS,"gaps","a"', 27.49154389),
-    "loglogistic": ('NTDS_GAPS,"gaps","k"', 2.038899862),
-    "musa_basic": ('NTDS_GAPS,"gaps","lambda0"', 0.1968278663),
-    "musa_okumoto": ('NTDS_GAPS,"gaps","theta"', 0.04273983772),
-    "inflection_s": ('NTDS_GAPS,"gaps","psi"', 2.782598055),
-    "multi_loglogistic": ('NTDS_GAPS,"gaps","sse",250,"ls",2', 6.139585),
-    "piecewise_loglogistic": ('NTDS_GAPS,"gaps","end2",250,"ls",{9,17}', 95),
-    "weibull": ('NTDS_GAPS,"gaps","beta"', 1.430797702),
-    "rayleigh": ('NTDS_GAPS,"gaps","c"', 119.1125401),
-    "gamma": ('NTDS_GAPS,"gaps","k"', 1.936092883),
-    "generalized_gamma": ('NTDS_GAPS,"gaps","loglik"', -80.5175),
-    "hyperexponential": ('NTDS_GAPS,"gaps","total"', 33.99350302),
-    "duane": ('NTDS_GAPS,"gaps","beta"', 0.8365405328),
-    "schneidewind": ('WEEKLY,"counts","beta"', 0.2304147779),
-    "wagner": ('NTDS_GAPS,"gaps","loglik"', -82.8365),
-    "jm": ('NTDS_GAPS,"gaps","N"', 31.21587157),
-    "moranda": ('NTDS_GAPS,"gaps","k"', 0.9548107189),
-    "lv": ('NTDS_GAPS,"gaps","loglik"', -81.47493313),
-    "lv_quadratic": ('NTDS_GAPS,"gaps","loglik"', -81.31994),
-    "gompertz": ('NTDS_GAPS,"gaps","a"', 26.95534504),
-    "truncated_gumbel": ('NTDS_GAPS,"gaps","loglik"', -82.63811894),
-    "truncated_normal": ('NTDS_GAPS,"gaps","a"', 28.08109259),
-    "lognormal": ('NTDS_GAPS,"gaps","sigma"', 0.932508228),
-    "frechet": ('NTDS_GAPS,"gaps","s"', 1.486218232),
-    "pareto": ('NTDS_GAPS,"gaps","a"', 33.99350302),
-    "constant": ('NTDS_GAPS,"gaps","rate"', 0.104),
-}
-
 
 def read_options(model: Model, *grids: Grid | None) -> dict[str, Hashable]:
     """A model's own arguments, from cells that were passed before the model was known."""
@@ -95,13 +64,15 @@ def _fit_function(model: Model) -> Function:
         return table_or_item(cached_fit(model.id, read_failures(data, kind, test_end), method, **options), item)
 
     name = f"{model.id.upper()}_FIT"
-    arguments, expected = _EXAMPLES.get(model.id, ('NTDS_GAPS,"gaps","model"', model.id))
-    function = declare(body, TOPIC.title, Example(f"={name}({arguments})", expected), spills=True, name=name)
+    example = model.example
+    arguments = ",".join(filter(None, (example.data, f'"{example.item}"', example.further_arguments)))
+    function = declare(body, TOPIC.title, Example(f"={name}({arguments})", example.expected), spills=True, name=name)
     options = (replace(_OPTIONS[option], name=option, optional=True) for option in model.options)
     parameters = "; ".join(f"{parameter.name}: {parameter.meaning}" for parameter in model.parameters)
+    article = "" if "'s " in model.title else "the "
     return replace(
         function,
-        summary=f"Fits the {model.title} model: {model.equation}.",
+        summary=f"Fits {article}{model.title} model: {model.equation}.",
         details=f"{'Each phase has' if model.phased else 'Parameters are'} {parameters}.",
         arguments=(*function.arguments, *options),
     )

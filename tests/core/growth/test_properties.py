@@ -13,41 +13,12 @@ from srel_xl import MODELS, FailureData, NoEstimate, NotDefined, fit, from_param
 from srel_xl.formulas.fit_range import read_fit
 
 # Parameters with some thousands of failures by time 1000.
-TRUTH = {
-    "go": [4000, 0.003],
-    "musa_basic": [12, 4000],
-    "musa_okumoto": [40, 0.001],
-    "delayed_s": [4000, 0.006],
-    "inflection_s": [4000, 0.008, 10],
-    "loglogistic": [4000, 0.004, 2],
-    "multi_loglogistic": [2000, 0.01, 3, 2000, 0.002, 8],
-    "piecewise_loglogistic": [4000, 0.004, 2, 1000],
-    "weibull": [4000, 400, 1.5],
-    "rayleigh": [4000, 500],
-    "gamma": [4000, 0.008, 3],
-    "generalized_gamma": [20000, 0.004, 2, 1.5],
-    "hyperexponential": [3000, 0.05, 4000, 0.003],
-    "duane": [60, 0.6],
-    "schneidewind": [12, 0.003],
-    "wagner": [0.05, 0.999],
-    "jm": [4000, 0.003],
-    "moranda": [40, 0.999],
-    "lv": [3, 0.1, 0.0002],
-    "lv_quadratic": [3, 0.2, 1e-7],
-    "gompertz": [4000, 300, 150],
-    "truncated_gumbel": [4000, 500, 200],
-    "truncated_normal": [4000, 400, 250],
-    "lognormal": [4000, 5.5, 0.8],
-    "frechet": [4000, 5, 0.7],
-    "pareto": [20000, 1.5, 100],
-    "constant": [4],
-}
 every_model = pytest.mark.parametrize("model", MODELS)
 both_methods = pytest.mark.parametrize("method", ["ml", "ls"])
 
 
 def simulated(model, seed=1):
-    rng, values = np.random.default_rng(seed), TRUTH[model]
+    rng, values = np.random.default_rng(seed), MODELS[model].test_values
     if MODELS[model].needs_times:
         i = np.arange(1, 3501)
         if model == "jm":
@@ -72,7 +43,7 @@ def on_ntds(model, method="ml"):
 @every_model
 def test_simulated_parameters_are_recovered(model):
     result = fit(model, simulated(model))
-    assert list(result.params.values()) == pytest.approx(TRUTH[model], rel=0.25)
+    assert list(result.params.values()) == pytest.approx(MODELS[model].test_values, rel=0.25)
 
 
 @every_model

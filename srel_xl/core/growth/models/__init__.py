@@ -1,4 +1,4 @@
-"""The registry of models. A new model is one file here and one line below."""
+"""The registry of models. A new model is one file here, with its import and a line at the end of the list below."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -33,6 +33,7 @@ from srel_xl.core.growth.models.truncated_normal import TruncatedNormalModel
 from srel_xl.core.growth.models.wagner import Wagner
 from srel_xl.core.growth.models.weibull import WeibullModel
 
+# SRGM_MODELS lists them in this order, and saved workbooks may refer to its rows, so a new model goes last.
 _ALL: tuple[Model, ...] = (
     GoelOkumoto(),
     MusaBasic(),

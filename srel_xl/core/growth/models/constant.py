@@ -7,7 +7,7 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Power, Values
-from srel_xl.core.growth.model import History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class Constant(ShapeModel):
@@ -26,6 +26,8 @@ class Constant(ShapeModel):
     finite = False
     intensity_shape = IntensityShape.CONSTANT
     allows_time_zero = True
+    example = WorkedExample("rate", 0.104)
+    test_values = (4,)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return ScaledCurve(values[0], Power(1.0))

@@ -6,7 +6,7 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis, rate_axis
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Gamma, Values, log_expm1
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class DelayedS(ShapeModel):
@@ -23,6 +23,8 @@ class DelayedS(ShapeModel):
     title = "Delayed S-shaped"
     parameters = (TOTAL, Parameter("b", "rate of each of the two stages"))
     intensity_shape = IntensityShape.RISING_THEN_FALLING
+    example = WorkedExample("a", 27.49154389)
+    test_values = (4000, 0.006)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b = values

@@ -13,7 +13,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Power,
     Values,
 )
-from srel_xl.core.growth.model import History, Parameter, ShapeModel
+from srel_xl.core.growth.model import History, Parameter, ShapeModel, WorkedExample
 
 
 class Duane(ShapeModel):
@@ -30,6 +30,8 @@ class Duane(ShapeModel):
     title = "Duane (Crow-AMSAA)"
     parameters = (Parameter("lambda", "failures expected by time 1"), Parameter("beta", "growth exponent"))
     finite = False
+    example = WorkedExample("beta", 0.8365405328)
+    test_values = (60, 0.6)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         scale, beta = values

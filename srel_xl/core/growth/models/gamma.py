@@ -14,7 +14,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Values,
     log_expm1,
 )
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class GammaModel(ShapeModel):
@@ -37,6 +37,8 @@ class GammaModel(ShapeModel):
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     nests = ("go", "delayed_s")
+    example = WorkedExample("k", 1.936092883)
+    test_values = (4000, 0.008, 3)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b, k = values

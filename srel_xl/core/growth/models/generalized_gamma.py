@@ -21,7 +21,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Values,
     log1mexp,
 )
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 from srel_xl.core.growth.models.duane import Duane
 from srel_xl.core.growth.models.gamma import GammaModel
 from srel_xl.core.growth.models.weibull import WeibullModel
@@ -89,6 +89,8 @@ class GeneralizedGamma(ShapeModel):
     nests = ("gamma", "weibull")
     has_bounds = False
     is_costly = True
+    example = WorkedExample("loglik", -80.5175)
+    test_values = (20000, 0.004, 2, 1.5)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b, k, q = values

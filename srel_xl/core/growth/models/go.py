@@ -6,7 +6,7 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis, rate_axis
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Exponential, Values
-from srel_xl.core.growth.model import TOTAL, History, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, Parameter, ShapeModel, WorkedExample
 
 
 class GoelOkumoto(ShapeModel):
@@ -23,6 +23,8 @@ class GoelOkumoto(ShapeModel):
     title = "Goel-Okumoto"
     parameters = (TOTAL, Parameter("b", "rate at which each fault is found"))
     allows_time_zero = True
+    example = WorkedExample("a", 33.99350302)
+    test_values = (4000, 0.003)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b = values

@@ -9,7 +9,7 @@ from srel_xl.core.growth.estimation.search import BUNCHED, NO_GROWTH, ZERO_RATE,
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Values, log_expm1
 from srel_xl.core.growth.mean_value.truncated_shapes import Gompertz
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class GompertzModel(ShapeModel):
@@ -34,6 +34,8 @@ class GompertzModel(ShapeModel):
     nests = ("go",)
     allows_time_zero = True
     has_endless_ridges = True
+    example = WorkedExample("a", 26.95534504)
+    test_values = (4000, 300, 150)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, s = values

@@ -7,7 +7,7 @@ from srel_xl.core.growth.estimation.search import (
     rate_axis,
 )
 from srel_xl.core.growth.mean_value.curves import Curve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter, WorkedExample
 from srel_xl.core.growth.models.go import GoelOkumoto
 from srel_xl.core.record.data import FailureData
 
@@ -36,6 +36,8 @@ class Hyperexponential(Model):
     nests = ("go",)
     has_bounds = False
     is_costly = True
+    example = WorkedExample("total", 33.99350302)
+    test_values = (3000, 0.05, 4000, 0.003)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return SumCurve([_CLASS.curve(values[:2], history), _CLASS.curve(values[2:], history)])

@@ -16,7 +16,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Values,
     log_expm1,
 )
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class InflectionS(ShapeModel):
@@ -42,6 +42,8 @@ class InflectionS(ShapeModel):
     allows_time_zero = True
     tries = 4
     rate_may_leap = True
+    example = WorkedExample("psi", 2.782598055)
+    test_values = (4000, 0.008, 10)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, b, psi = values

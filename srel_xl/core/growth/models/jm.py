@@ -17,7 +17,7 @@ from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import (
     Exponential,
 )
-from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.model import History, Parameter, WorkedExample
 from srel_xl.core.growth.models.go import GoelOkumoto
 from srel_xl.core.record.data import FailureData
 
@@ -36,6 +36,8 @@ class JelinskiMoranda(ExponentialGapModel):
     id = "jm"
     title = "Jelinski-Moranda"
     parameters = (Parameter("N", "faults at the start", counts_failures=True), Parameter("phi", "hazard of each fault"))
+    example = WorkedExample("N", 31.21587157)
+    test_values = (4000, 0.003)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         total, phi = values

@@ -6,7 +6,7 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis, bend_axis, steepness_axis
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import LogLogistic, Values, power_law_rate
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class LogLogisticModel(ShapeModel):
@@ -27,6 +27,8 @@ class LogLogisticModel(ShapeModel):
         Parameter("k", "steepness; above 1 the intensity rises first"),
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
+    example = WorkedExample("k", 2.038899862)
+    test_values = (4000, 0.004, 2)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, p, k = values

@@ -8,7 +8,7 @@ from srel_xl.core.growth.estimation.search import BUNCHED, NO_GROWTH, Axis, stee
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Values, softplus
 from srel_xl.core.growth.mean_value.truncated_shapes import LogNormal
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class LogNormalModel(ShapeModel):
@@ -31,6 +31,8 @@ class LogNormalModel(ShapeModel):
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     has_endless_ridges = True
+    example = WorkedExample("sigma", 0.932508228)
+    test_values = (4000, 5.5, 0.8)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, sigma = values

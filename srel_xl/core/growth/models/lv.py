@@ -17,7 +17,7 @@ from srel_xl.core.growth.estimation.search import (
 from srel_xl.core.growth.gap_models import GapCurve, gap_loglik
 from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.mean_value.pareto_gaps import ParetoGapCurve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter, WorkedExample
 from srel_xl.core.record.data import FailureData
 
 _NO_SCATTER = (
@@ -57,6 +57,8 @@ class LittlewoodVerrall(Model):
     power: ClassVar[int] = 1
     is_costly = True
     takes_columns = True
+    example = WorkedExample("loglik", -81.47493313)
+    test_values = (3, 0.1, 0.0002)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         alpha, beta0, beta1 = values
@@ -131,3 +133,5 @@ class LittlewoodVerrallQuadratic(LittlewoodVerrall):
     id = "lv_quadratic"
     title = "Littlewood-Verrall quadratic"
     power = 2
+    example = WorkedExample("loglik", -81.31994)
+    test_values = (3, 0.2, 1e-07)

@@ -13,7 +13,7 @@ from srel_xl.core.growth.estimation.search import (
 from srel_xl.core.growth.execution_time import LogarithmicPoisson
 from srel_xl.core.growth.gap_models import ExponentialGapModel, GapCurve
 from srel_xl.core.growth.mean_value.curves import Curve
-from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.model import History, Parameter, WorkedExample
 from srel_xl.core.growth.models.musa_okumoto import MusaOkumoto
 from srel_xl.core.record.data import FailureData
 
@@ -43,6 +43,8 @@ class Moranda(ExponentialGapModel):
     title = "Moranda geometric"
     parameters = (Parameter("D", "hazard at the start"), Parameter("k", "factor by which each repair changes it"))
     finite = False
+    example = WorkedExample("k", 0.9548107189)
+    test_values = (40, 0.999)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         first, theta = values[0], -math.log(values[1])

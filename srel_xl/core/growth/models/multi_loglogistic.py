@@ -9,7 +9,7 @@ from srel_xl.core.errors import DomainError
 from srel_xl.core.growth.curve_sums import Mixture, SumCurve
 from srel_xl.core.growth.estimation.criteria import Method, Sample
 from srel_xl.core.growth.mean_value.curves import Curve
-from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model
+from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model, WorkedExample
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
 from srel_xl.core.growth.models.phase import MOST_PHASES, Phase, single_curve
 from srel_xl.core.newton import Peak
@@ -44,6 +44,8 @@ class MultiLogLogistic(Model):
     options = ("phases",)
     extras = ("unfinished_phases",)
     is_costly = True
+    example = WorkedExample("sse", 6.139585, further_arguments='250,"ls",2')
+    test_values = (2000, 0.01, 3, 2000, 0.002, 8)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return SumCurve([_PHASE.curve(values[at : at + 3], history) for at in range(0, len(values), 3)])

@@ -5,7 +5,7 @@ from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.mean_value.shapes import (
     Exponential,
 )
-from srel_xl.core.growth.model import History, Parameter
+from srel_xl.core.growth.model import History, Parameter, WorkedExample
 from srel_xl.core.growth.models.go import GoelOkumoto
 
 
@@ -22,6 +22,8 @@ class MusaBasic(GoelOkumoto):
     id = "musa_basic"
     title = "Musa basic"
     parameters = (Parameter("lambda0", "intensity at the start"), Parameter("nu0", "failures expected in all"))
+    example = WorkedExample("lambda0", 0.1968278663)
+    test_values = (12, 4000)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return Basic(*values).curve

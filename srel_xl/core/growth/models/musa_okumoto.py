@@ -15,7 +15,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Logarithmic,
     Values,
 )
-from srel_xl.core.growth.model import History, Parameter, ShapeModel
+from srel_xl.core.growth.model import History, Parameter, ShapeModel, WorkedExample
 from srel_xl.core.newton import Peak
 
 
@@ -37,6 +37,8 @@ class MusaOkumoto(ShapeModel):
     )
     finite = False
     allows_time_zero = True
+    example = WorkedExample("theta", 0.04273983772)
+    test_values = (40, 0.001)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         return LogarithmicPoisson(*values).curve

@@ -6,7 +6,7 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis, rate_axis
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Pareto, Values
-from srel_xl.core.growth.model import TOTAL, History, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, Parameter, ShapeModel, WorkedExample
 
 
 class ParetoModel(ShapeModel):
@@ -30,6 +30,8 @@ class ParetoModel(ShapeModel):
     nests = ("go",)
     allows_time_zero = True
     has_endless_ridges = True
+    example = WorkedExample("a", 33.99350302)
+    test_values = (20000, 1.5, 100)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, k, s = values

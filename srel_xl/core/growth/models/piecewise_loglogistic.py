@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.errors import DomainError, NoEstimate
+from srel_xl.core.arrays import Floats, floats, given_numbers
+from srel_xl.core.errors import DataError, DomainError, NoEstimate
 from srel_xl.core.growth.estimation.criteria import END, Likelihood, Method, Sample, Squares
 from srel_xl.core.growth.estimation.search import Axis, bend_axis, steepness_axis
 from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.mean_value.shapes import LogLogistic
-from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model, Parameter
+from srel_xl.core.growth.model import Estimate, History, IntensityShape, Model, Parameter, WorkedExample
 from srel_xl.core.growth.models.loglogistic import LogLogisticModel
 from srel_xl.core.growth.models.phase import MOST_PHASES, STEEPEST, Phase, single_curve
 from srel_xl.core.record.data import FailureData
@@ -92,6 +92,8 @@ class PiecewiseLogLogistic(Model):
     has_bounds = False
     options = ("phase_ends",)
     is_costly = True
+    example = WorkedExample("end2", 95, further_arguments='250,"ls",{9,17}')
+    test_values = (4000, 0.004, 2, 1000)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         pieces = [_LAST_PHASE.curve(values[at : at + 3], history) for at in range(0, len(values), 4)]
@@ -105,6 +107,10 @@ class PiecewiseLogLogistic(Model):
     def estimate(
         self, data: FailureData, method: Method, phase_ends: Sequence[float] | None = None, **options: Any
     ) -> Estimate:
+        if phase_ends is not None:
+            phase_ends = given_numbers(phase_ends, "phase_ends").ravel().tolist()
+            if not np.all(np.isfinite(phase_ends)):
+                raise DataError("a phase's end is not finite: give the numbers of the failures that end the phases")
         self.require_enough(data, 3)
         _LAST_PHASE.require_usable(data, method, self.id)
         phase = functools.cache(functools.partial(_fit_phase, data, method, single_curve(Sample.of(data, method))))

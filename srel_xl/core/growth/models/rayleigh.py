@@ -13,7 +13,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Weibull,
     power_law_rate,
 )
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class Rayleigh(ShapeModel):
@@ -30,6 +30,8 @@ class Rayleigh(ShapeModel):
     title = "Rayleigh"
     parameters = (TOTAL, Parameter("c", "time by which 63.2% of the faults are found"))
     intensity_shape = IntensityShape.RISING_THEN_FALLING
+    example = WorkedExample("c", 119.1125401)
+    test_values = (4000, 500)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, c = values

@@ -12,7 +12,7 @@ from srel_xl.core.growth.estimation.search import (
     NO_GROWTH,
 )
 from srel_xl.core.growth.mean_value.curves import Curve
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter, WorkedExample
 from srel_xl.core.growth.models.go import GoelOkumoto
 from srel_xl.core.record.data import FailureData
 
@@ -64,6 +64,8 @@ class Schneidewind(Model):
     parameters = (Parameter("alpha", "intensity at the start"), Parameter("beta", "rate at which it decays"))
     options = ("first_period", "earlier")
     extras = ("start", "earlier_failures")
+    example = WorkedExample("beta", 0.2304147779, data='WEEKLY,"counts"')
+    test_values = (12, 0.003)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         alpha, beta = values

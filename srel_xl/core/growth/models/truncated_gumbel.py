@@ -8,7 +8,7 @@ from srel_xl.core.growth.estimation.search import ALL_AT_THE_START, BUNCHED, NO_
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Values, log_expm1
 from srel_xl.core.growth.mean_value.truncated_shapes import TruncatedGumbel
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class TruncatedGumbelModel(ShapeModel):
@@ -33,6 +33,8 @@ class TruncatedGumbelModel(ShapeModel):
     nests = ("go",)
     allows_time_zero = True
     has_endless_ridges = True
+    example = WorkedExample("loglik", -82.63811894)
+    test_values = (4000, 500, 200)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, s = values

@@ -9,7 +9,7 @@ from srel_xl.core.growth.estimation.search import NO_GROWTH, ZERO_RATE, Axis, pe
 from srel_xl.core.growth.mean_value.curves import Curve, ScaledCurve
 from srel_xl.core.growth.mean_value.shapes import Values
 from srel_xl.core.growth.mean_value.truncated_shapes import TruncatedNormal
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 from srel_xl.core.newton import Peak
 
 
@@ -35,6 +35,8 @@ class TruncatedNormalModel(ShapeModel):
     nests = ("go",)
     allows_time_zero = True
     has_endless_ridges = True
+    example = WorkedExample("a", 28.08109259)
+    test_values = (4000, 400, 250)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, mu, sigma = values

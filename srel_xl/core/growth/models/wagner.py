@@ -19,7 +19,7 @@ from srel_xl.core.growth.mean_value.geometric_rates import GeometricRatesCurve
 from srel_xl.core.growth.mean_value.shapes import (
     log1mexp,
 )
-from srel_xl.core.growth.model import Estimate, History, Model, Parameter
+from srel_xl.core.growth.model import Estimate, History, Model, Parameter, WorkedExample
 from srel_xl.core.newton import Objective
 from srel_xl.core.record.data import FailureData
 
@@ -50,6 +50,8 @@ class Wagner(Model):
     has_own_unit = True
     is_costly = True
     has_minor_peaks = True
+    example = WorkedExample("loglik", -82.8365)
+    test_values = (0.05, 0.999)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         p1, d = values

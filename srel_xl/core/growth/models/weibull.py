@@ -14,7 +14,7 @@ from srel_xl.core.growth.mean_value.shapes import (
     Weibull,
     power_law_rate,
 )
-from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel
+from srel_xl.core.growth.model import TOTAL, History, IntensityShape, Parameter, ShapeModel, WorkedExample
 
 
 class WeibullModel(ShapeModel):
@@ -36,6 +36,8 @@ class WeibullModel(ShapeModel):
     )
     intensity_shape = IntensityShape.RISING_THEN_FALLING
     nests = ("go", "rayleigh")
+    example = WorkedExample("beta", 1.430797702)
+    test_values = (4000, 400, 1.5)
 
     def curve(self, values: Sequence[float], history: History) -> Curve:
         a, eta, beta = values

@@ -27,7 +27,7 @@ MOVED = {
     "core.fitted": "core.growth.fit_result",
     "core.fitting": "core.growth.fitting",
     "core.forecast": "core.forecasting.forecast",
-    "core.gamma_mixture": "core.forecasting.forecast",
+    "core.gamma_mixture": "core.forecasting.gamma_mixture",
     "core.gaps": "core.growth.gap_models",
     "core.geometric_rates": "core.growth.mean_value.geometric_rates",
     "core.goodness": "core.evidence.goodness",
@@ -145,9 +145,13 @@ class _OldPaths:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(present_path(module.__name__) or "")
+        present = sys.modules[module.__name__] = importlib.import_module(present_path(module.__name__) or "")
+        if hasattr(present, "__path__"):
+            # Python would now find this package's modules on its path, and load each a second time under its old name.
+            sys.meta_path.remove(self)
+            sys.meta_path.insert(0, self)
 
 
 def install() -> None:
-    # First in line, or a moved package's modules would be found on its path and loaded a second time.
-    sys.meta_path.insert(0, _OldPaths())
+    """The hook goes last, where only an import that would otherwise fail reaches it."""
+    sys.meta_path.append(_OldPaths())

@@ -2,11 +2,15 @@
 
 import importlib
 import json
+import math
 import pickle
+import subprocess
+import sys
 import tarfile
 
+import numpy as np
 import pytest
-from support import DATA, NTDS, srel
+from support import DATA, NTDS, ROOT, srel
 
 import srel_xl
 from srel_xl import templates
@@ -16,19 +20,27 @@ from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.recalc import evaluate, recalculate_bytes
 
 FOLDER = DATA / "released"
-OFFERED = json.loads((FOLDER / "0.3.0.json").read_text("utf-8"))
-# These must still give a value of the same type, but not the same value.
-FREE_TO_CHANGE = {"=SREL_VERSION()", "=SRGM_FORECAST(NTDS_TIMES,100)"}
+EXPORT = ROOT / "srel_xl" / "made_up_export.csv"
+OFFERED = {version: json.loads((FOLDER / f"{version}.json").read_text("utf-8")) for version in ("0.3.0", "0.4.0")}
+# These must still give a value of the same type, but not the same value. docs/upgrading.md says why.
+FREE_TO_CHANGE = {
+    "=SREL_VERSION()",
+    "=SRGM_FORECAST(NTDS_TIMES,100)",
+    "=SRGM_CHANCE(NTDS_TIMES,3,100)",
+    "=ROUND(SRGM_WAIT(NTDS_TIMES,0.02),0)",
+}
+every_release = pytest.mark.parametrize("offered", OFFERED.values(), ids=OFFERED)
 
 
-def test_functions_keep_their_arguments_in_order_and_new_ones_are_optional():
-    for name, offered in OFFERED["functions"].items():
+@every_release
+def test_functions_keep_their_arguments_in_order_and_new_ones_are_optional(offered):
+    for name, names in offered["functions"].items():
         arguments = CATALOGUE[name].arguments
-        assert [argument.name for argument in arguments[: len(offered)]] == offered, name
-        assert all(argument.optional for argument in arguments[len(offered) :]), name
+        assert [argument.name for argument in arguments[: len(names)]] == names, name
+        assert all(argument.optional for argument in arguments[len(names) :]), name
 
 
-@pytest.mark.parametrize(("formula", "expected"), OFFERED["examples"].items())
+@pytest.mark.parametrize(("formula", "expected"), (OFFERED["0.3.0"]["examples"] | OFFERED["0.4.0"]["examples"]).items())
 def test_formulas_give_what_they_gave(formula, expected):
     ((result,),) = evaluate(formula, names=SAMPLE_RANGES).cells
     assert isinstance(result, str if isinstance(expected, str) else float)
@@ -36,49 +48,85 @@ def test_formulas_give_what_they_gave(formula, expected):
         assert result == (expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-5))
 
 
-def test_commands_keep_their_flags():
-    for words, flags in OFFERED["commands"].items():
+@every_release
+def test_commands_keep_their_flags(offered):
+    for words, flags in offered["commands"].items():
         command = main
         for word in words.split():
             command = command.commands[word]
         assert set(flags) <= {flag for parameter in command.params for flag in parameter.opts}, words
 
 
-def test_the_analysis_keeps_its_json_keys(tmp_path):
-    path = tmp_path / "ntds.csv"
-    path.write_text("\n".join(["gap", *map(str, NTDS_GAPS)]))
-    found = json.loads(srel("analyze", path, "--json").stdout)
-    for key, inner in OFFERED["analyze_json"].items():
+def assert_has_keys(found, keys):
+    for key, inner in keys.items():
         for entry in found[key] if isinstance(found[key], list) else [found[key]]:
             assert set(inner) <= set(entry), key
 
 
-def test_models_and_templates_keep_their_names_and_the_models_their_order():
-    assert list(srel_xl.MODELS)[: len(OFFERED["models"])] == OFFERED["models"]
-    assert set(OFFERED["templates"]) <= set(templates.TEMPLATES)
+def test_the_analysis_keeps_its_json_keys(tmp_path):
+    path = tmp_path / "ntds.csv"
+    path.write_text("\n".join(["gap", *map(str, NTDS_GAPS)]))
+    assert_has_keys(json.loads(srel("analyze", path, "--json").stdout), OFFERED["0.3.0"]["analyze_json"])
+    options = ("--json", "--by", "Priority", "--gate", "--target", "5/week", "--ship", "2026-06-15")
+    assert_has_keys(json.loads(srel("analyze", EXPORT, *options).stdout), OFFERED["0.4.0"]["export_json"])
 
 
-@pytest.mark.parametrize("module", OFFERED["modules"])
-def test_modules_import_with_their_names(module):
-    found = importlib.import_module(module)
-    assert [name for name in OFFERED["python"].get(module, ()) if not hasattr(found, name)] == []
+@every_release
+def test_models_and_templates_keep_their_names_and_the_models_their_order(offered):
+    assert list(srel_xl.MODELS)[: len(offered["models"])] == offered["models"]
+    assert set(offered["templates"]) <= set(templates.TEMPLATES)
 
 
-@pytest.mark.parametrize("name", OFFERED["templates"])
-def test_saved_templates_recalculate_with_no_error_and_no_warning(name):
-    with tarfile.open(FOLDER / "0.3.0-templates.tar.xz") as archive:
+@every_release
+def test_modules_import_with_their_names(offered):
+    for module in offered["modules"]:
+        found = importlib.import_module(module)
+        assert [name for name in offered["python"].get(module, ()) if not hasattr(found, name)] == [], module
+
+
+@pytest.mark.parametrize(("version", "name"), [(v, name) for v in OFFERED for name in OFFERED[v]["templates"]])
+def test_saved_templates_recalculate_with_no_error_and_no_warning(version, name):
+    with tarfile.open(FOLDER / f"{version}-templates.tar.xz") as archive:
         _, report = recalculate_bytes(archive.extractfile(f"{name}.xlsx").read())
     assert (report.errors, report.other_errors, report.warnings) == ([], [], [])
 
 
-def test_pickled_fits_and_data_load():
-    loaded = pickle.loads((FOLDER / "0.3.0.pickle").read_bytes())
+@pytest.mark.parametrize("version", OFFERED)
+def test_pickled_fits_and_data_load(version):
+    loaded = pickle.loads((FOLDER / f"{version}.pickle").read_bytes())
     assert loaded["data"] == NTDS
     assert loaded["counts"] == srel_xl.FailureData.from_counts([5, 3, 1])
     assert loaded["fits"]["go"].remaining() == pytest.approx(33.99350302 - 26)
     for model, result in loaded["fits"].items():
         assert isinstance(result, srel_xl.Fit)
         assert result.mean(100) == pytest.approx(srel_xl.fit(model, loaded["data"]).mean(100), rel=1e-4)
+
+
+def test_a_pickled_export_forecast_and_analysis_load():
+    loaded = pickle.loads((FOLDER / "0.4.0.pickle").read_bytes())
+    assert (loaded["export"].failures, len(loaded["export"].left_out)) == (338, 1)
+    assert loaded["table"].column("model") == ["jm", "go"]
+    assert loaded["forecast"].expected_and_interval(100) == pytest.approx(loaded["forecast_interval"])
+    afresh = srel_xl.analyze(srel_xl.read(EXPORT), target="5/week", ship="2026-06-15", goal=5)
+    assert loaded["result"].decision.reason == afresh.decision.reason
+    assert loaded["result"].backlog.wait == afresh.backlog.wait
+
+
+def test_every_old_path_imports_and_the_hook_slows_no_other_import():
+    code = """
+import importlib, sys, srel_xl
+assert "_OldPaths" in type(sys.meta_path[-1]).__name__
+for old in srel_xl.moved.MOVED:
+    assert importlib.import_module(f"srel_xl.{old}").__name__ == srel_xl.moved.present_path(f"srel_xl.{old}"), old
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_gamma_mixture_of_the_first_release():
+    from srel_xl.core.gamma_mixture import GammaMixture
+
+    # One component with a relative variance of 1 is an exponential distribution.
+    assert GammaMixture(np.ones(1), np.array([[3.0]]), 1.0).median() == pytest.approx([3 * math.log(2)])
 
 
 def test_an_old_path_gives_the_very_module_and_an_unknown_one_fails():

@@ -35,3 +35,11 @@ def test_the_warning_about_sums_of_squares_is_true():
     phases = srel_xl.fit("multi_loglogistic", NTDS, "ls")
     assert round(phases.sse, 1) == 6.1
     assert phases.remaining() < 2
+
+
+def test_every_work_that_the_code_cites_is_in_the_bibliography():
+    entries = (ROOT / "docs" / "bibliography.md").read_text("utf-8").splitlines()
+    for path in (ROOT / "srel_xl").rglob("*.py"):
+        text = " ".join(path.read_text("utf-8").split())
+        for author, year in re.findall(r"([A-Z][a-z]{3,})(?:'s| et al\.)? \(?(19\d\d|20[012]\d)[;)]", text):
+            assert any(author in entry and f"({year})" in entry for entry in entries), (path.name, author, year)

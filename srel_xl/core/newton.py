@@ -1,5 +1,9 @@
 """Newton's method within bounds, for objectives that evaluate many points in one numpy call.
 
+Each step is x + |H|⁻¹g, where g is the gradient, and |H| is the Hessian with the size of each eigenvalue raised until
+the step is uphill and within a trust radius. The radius grows after a good step, and shrinks after a bad one (Nocedal
+and Wright 2006, chapters 3 and 4). A coordinate that presses on a bound is held there (Bertsekas 1982).
+
 scipy's optimisers call the objective a point at a time and cost milliseconds a fit. Here one call gives the
 value, slope and curvature, so a fit takes about five calls.
 """

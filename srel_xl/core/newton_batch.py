@@ -1,4 +1,7 @@
-"""Newton's method for many small problems at once, such as one model on each of many records."""
+"""Newton's method for many small problems at once, such as one model on each of many records.
+
+The step is that of `newton.climb`, x + |H|⁻¹g within a trust radius (Nocedal and Wright 2006).
+"""
 
 from collections.abc import Callable
 from typing import TypeAlias

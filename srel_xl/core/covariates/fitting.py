@@ -48,7 +48,7 @@ class _Model:
     def __init__(self, periods: Periods, hazard: str, form: str) -> None:
         self.hazard, self._is_probit = HAZARDS[hazard], hazard == "probit"
         self._is_standard = form == "standard" or self.hazard.is_link
-        self._centre = periods.covariates.mean(axis=0) * self.hazard.is_link
+        self._centre = periods.covariates.mean(axis=0) if self.hazard.is_link else np.zeros(len(periods.names))
         self._spread, self.own = periods.covariates.std(axis=0), len(self.hazard.axes)
 
     def slopes(self, points: Floats) -> Floats:
@@ -168,7 +168,8 @@ class CovariateFit:
     def _starts(self, score: Objective, axes: Sequence[search.Axis], regressed: Floats) -> Floats:
         """The covariates can hide a peak, so rough climbs start from every level, without their effects and with."""
         own = len(axes) - len(regressed)
-        if self._model.hazard.is_link:  # its false peak is its limit, away from which the highest level starts
+        if self._model.hazard.is_link:
+            # A link's only other peak is the limit of endless faults. The highest level starts furthest from that.
             grid = search.grid_points(axes)
             return floats(grid[np.unique([np.nan_to_num(score(grid), nan=-np.inf).argmax(), len(grid) - 1])])
         grid = search.grid_points(axes).reshape(np.size(axes[0].grid), -1, len(axes))

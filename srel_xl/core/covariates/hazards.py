@@ -1,10 +1,11 @@
 """The chance d that a remaining fault is found in period i, given the period's covariates x.
 
-C-SFRAT's hazards h have d = 1 − (1 − h)^exp(β·x). pysrat's links have d as a
-function of β₀ + β·x. All are held as ln(−ln(1 − d)), which adds up over periods once
-its exponent is taken.
+The eight hazards h of C-SFRAT (Aubertine et al. 2022) enter as discrete proportional hazards,
+d = 1 − (1 − h)^exp(β·x) (Shibata, Rinsaka and Dohi 2006; Nagaraju, Jayasinghe and Fiondella 2020). pysrat's three
+links have d as a function of β₀ + β·x. All are held as ln(−ln(1 − d)), whose exponent adds up over periods.
 
-Each hazard's first coordinate is a level, at whose lower bound d has gone to 0 and the number of faults to infinity.
+Each hazard's first coordinate is its *level*, which scales d. At the level's lower bound d has gone to 0, and the
+number of faults to infinity.
 """
 
 from collections.abc import Callable, Mapping, Sequence

@@ -152,7 +152,10 @@ class ChangeSearch:
         return floats((terms * rows.shares).sum(axis=-1) - shape.log_cdf(END)[..., 0])
 
     def _summary(self, firsts_after: Rows) -> _Rows:
-        """Groups that grow from the start of each side, where a curve bends most. Two rows stand for each group."""
+        """Groups that grow from the start of each side, where a curve bends most. Two rows stand for each group.
+
+        Unlike `gauss_summary`, it serves every candidate for τ at once from running sums, each with its own groups.
+        """
         rows, steps = len(self._shares), np.linspace(0, 1, _GROUPS)
         sides = ((0 * firsts_after, firsts_after), (firsts_after, rows - firsts_after))
         cuts = np.hstack(

@@ -1,4 +1,9 @@
-"""The likelihood around a fit, and how far it falls when some quantity of the model is held at a value."""
+"""The likelihood around a fit, and how far it falls when some quantity of the model is held at a value.
+
+The profile log-likelihood of a quantity q is ℓₚ(v) = max ℓ(θ) over the parameters θ with q(θ) = v. Its interval holds
+the values at which 2(ℓ(θ̂) − ℓₚ(v)) is within the chi-square limit for one degree of freedom (Venzon and Moolgavkar
+1988).
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence

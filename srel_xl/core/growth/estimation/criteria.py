@@ -80,7 +80,10 @@ class Sample(ABC):
 
 @dataclass(frozen=True)
 class Likelihood(Sample):
-    """The log-likelihood a failure, less its constants. Failures have exact times, lie in periods, or both."""
+    """The log-likelihood a failure, less its constants. Failures have exact times, lie in periods, or both.
+
+    It is `Curve.loglik` with the total profiled out, which leaves a search one coordinate fewer.
+    """
 
     failures: float
     times: Floats
@@ -222,7 +225,10 @@ class Squares(Sample):
 
 
 def gauss_summary(times: Floats, groups: int) -> tuple[Floats, Floats]:
-    """Two weighted times for each group of failures, with its first three moments. They sum a smooth function well."""
+    """Two weighted times for each group of failures, with its first three moments. They sum a smooth function well.
+
+    This is Gauss's two-point rule for the group's own distribution (Golub and Welsch 1969).
+    """
     cuts = _cuts(len(times), groups)
     sizes = np.diff(cuts)
     means = np.add.reduceat(times, cuts[:-1]) / sizes

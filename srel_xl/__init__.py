@@ -1,4 +1,14 @@
-"""Software reliability models as spreadsheet formulas. These names are the same core, for Python."""
+"""Software reliability models as spreadsheet formulas. These names are the same core, for Python.
+
+Examples
+--------
+>>> import srel_xl
+>>> data = srel_xl.FailureData.from_counts([20, 14, 9, 4, 2])
+>>> round(srel_xl.fit("go", data).remaining(), 1)
+3.9
+>>> srel_xl.MODELS["go"].equation
+'m(t) = a(1 − e^(−bt))'
+"""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -8,6 +18,7 @@ from srel_xl.core.errors import DataError, DomainError, NoEstimate, NotDefined, 
 from srel_xl.version import __version__
 
 if TYPE_CHECKING:
+    from srel_xl import functions
     from srel_xl.core.arrays import Table
     from srel_xl.core.evidence.comparison import compare
     from srel_xl.core.growth.fit_result import Fit
@@ -48,11 +59,14 @@ __all__ = [
     "fit",
     "forecast",
     "from_parameters",
+    "functions",
     "read",
 ]
 
 
 def __getattr__(name: str) -> object:
+    if name == "functions":
+        return importlib.import_module("srel_xl.functions")
     if name not in _MODULES:
         raise AttributeError(f"module 'srel_xl' has no attribute '{name}'")
     globals()[name] = getattr(importlib.import_module(_MODULES[name]), name)

@@ -1,14 +1,16 @@
 """`srel_xl.read`: failure data from a file, a DataFrame or rows of values."""
 
 import datetime
+import itertools
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from srel_xl.core.errors import DataError, SrelError
+from srel_xl.core.errors import DataError, SrelError, require_type
 from srel_xl.core.record.data import FailureData
 from srel_xl.failure_files import read_failure_file, read_failure_sheets
 from srel_xl.file_formats.limits import rectangle
@@ -38,11 +40,59 @@ def read(
     effort: str | int | None = None,
     effort_kind: str | None = None,
 ) -> FailureData:
-    """Read a path, a DataFrame, a Series or a list of rows, with the options of `srel analyze`.
+    """Read failure data from a file or a table, with the options of `srel analyze`.
 
-    `where` is "Priority=High", a list of such conditions, or {"Priority": ["High", "Highest"]}. The result's `notes`
-    say how it was read, starting with the rows that were left out.
+    It works out what the table holds. Where two readings are plausible, its error says which option settles it.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Series, dict of columns or list of rows
+        The table.
+    sheet : str, optional
+        The sheet of a workbook.
+    kind : {"times", "gaps", "counts", "cumulative", "dates"}, optional
+        What the failure data are.
+    column : str or int, optional
+        The heading or the number of their column.
+    start, end : float, str or date, optional
+        When testing began and ended.
+    where : str, list of str or dict
+        The rows that count, as "Priority=High" or {"Priority": ["High", "Highest"]}.
+    all_rows : bool
+        Whether every row of a tracker's export counts, and not only the true bugs.
+    dates : {"day-first", "month-first"}, optional
+        The order in dates such as 03/04/2024.
+    decimal : {"point", "comma"}, optional
+        The decimal mark.
+    encoding : str, optional
+        The encoding of a text file.
+    last_row : {"data", "total"}, optional
+        What a last row that equals the sum is.
+    open, closed : str or list of str
+        Statuses that mean open, and closed.
+    resolved : str or int, optional
+        The column with the date of each fix.
+    effort : str or int, optional
+        A column of test effort, which becomes the clock.
+    effort_kind : {"each", "total"}, optional
+        Whether that column is the effort of each period, or its running total.
+
+    Returns
+    -------
+    FailureData
+        Its `notes` say how the table was read, starting with the rows that were left out.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> data = srel_xl.read({"Week": [1, 2, 3], "Failures": [9, 4, 1]})
+    >>> data.failures, data.unit
+    (14, 'weeks')
     """
+    for name, moment in {"start": start, "end": end}.items():
+        require_type(name, _plain(moment), Real | str | datetime.date | None, "a number or a date")
+    for name, texts in {"where": where, "open": open, "closed": closed}.items():
+        require_type(name, texts, Iterable, "text, or a list of texts")
     choices = Choices.of_options(
         sheet=sheet,
         kind=kind,
@@ -70,7 +120,7 @@ def read(
 
 
 def sheet_of(source: Any, decimal: str | None = None) -> Sheet:
-    rows = rectangle(_rows(source))
+    rows = rectangle(rows_of(source))
     if not rows or not rows[0]:
         raise DataError("it is empty: give a table with failure data in it")
     return Sheet(rows, range(1, len(rows) + 1), decimal=decimal)
@@ -97,9 +147,12 @@ def _plain(value: Any) -> Any:
     return value / datetime.timedelta(days=1) if isinstance(value, datetime.timedelta) else value
 
 
-def _rows(source: Any) -> Grid:
+def rows_of(source: Any) -> Grid:
+    """A DataFrame, a Series, a dictionary of columns or a list as cells, under its headings if it has any."""
     if isinstance(source, Mapping):
-        return _rows([list(source), *zip(*source.values(), strict=True)])
+        for name, column in source.items():
+            require_type(f'the column "{name}"', column, Iterable, "a list of its values")
+        return rows_of([list(source), *itertools.zip_longest(*source.values())])
     if hasattr(source, "reset_index"):
         return _rows_of_frame(source)
     if not isinstance(source, Iterable):
@@ -116,7 +169,7 @@ def _rows_of_frame(source: Any) -> Grid:
         header = [*frame.index.names, *header]
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return _rows([header, *cells] if any(header) else cells)
+    return rows_of([header, *cells] if any(header) else cells)
 
 
 def _cell(value: Any) -> Cell:

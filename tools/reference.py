@@ -1,15 +1,18 @@
-"""Write the pages that come from the catalogue and the registry: python tools/reference.py"""
+"""Write the pages that come from the catalogue, the registry and the docstrings: python tools/reference.py"""
 
 import inspect
 import itertools
 import re
 from pathlib import Path
 
-from srel_xl import MODELS
+import srel_xl
+from srel_xl import MODELS, recalc
 from srel_xl.cli.output import cell_text
 from srel_xl.core.evidence.comparison import model_table
+from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Function
+from srel_xl.report.python_result import Result
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 # What stands above this line in a page is written by hand, and kept.
@@ -56,8 +59,67 @@ def models() -> str:
     return "\n\n".join(sections)
 
 
+def _signature(name: str, member: object) -> str:
+    """Without the types, which the parameters' entries give."""
+    if inspect.isclass(member):
+        return name
+    words = []
+    for parameter in inspect.signature(member).parameters.values():
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        bare = str(parameter.replace(annotation=parameter.empty))
+        is_long = callable(parameter.default) or len(bare) > 40
+        words.append(f"{parameter.name}=…" if is_long and parameter.default is not parameter.empty else bare)
+    return f"{name}({', '.join(word for word in words if word != 'self')})"
+
+
+def _entry(name: str, member: object) -> str:
+    text, *sections = re.split(r"\n\n(\w+)\n-+\n", inspect.getdoc(member))
+    parts = [f"### {name}", f"`{_signature(name, member)}`" if inspect.isroutine(member) else "", text]
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        if title == "Examples":
+            parts.append(f"```pycon\n{body}\n```")
+            continue
+        lead = {"Returns": "Returns ", "Raises": "Raises "}.get(title, "")
+        entries = re.findall(r"^(\S.*)\n((?:    .*\n?)+)", body, re.MULTILINE)
+        parts.append("\n".join(f"- {lead}`{head}`: {' '.join(words.split())}" for head, words in entries))
+    return "\n\n".join(filter(None, parts))
+
+
+def public_objects() -> dict[str, dict[str, object]]:
+    """By section: every public function and class, and the methods of the classes that have any."""
+
+    def with_methods(kind: type, *inner: str) -> dict[str, object]:
+        names = [name for name in vars(kind) if not name.startswith("_") and name not in inner]
+        methods = {f"{kind.__name__}.{name}": getattr(kind, name) for name in names}
+        return {kind.__name__: kind} | {name: method for name, method in methods.items() if inspect.isroutine(method)}
+
+    top = {name: getattr(srel_xl, name) for name in srel_xl.__all__}
+    return {
+        "Functions": {name: member for name, member in top.items() if inspect.isfunction(member)},
+        "Failure data": with_methods(srel_xl.FailureData, "failures", "log_factorials"),
+        "Fits": with_methods(srel_xl.Fit, "curve"),
+        "Forecasts and decisions": with_methods(Forecast, "means") | with_methods(Result),
+        "Tables": with_methods(srel_xl.Table),
+        "Errors": {name: kind for name, kind in top.items() if inspect.isclass(kind) and issubclass(kind, Exception)},
+        "Recalculation": {f"recalc.{name}": getattr(recalc, name) for name in sorted(recalc.__all__, key=str.swapcase)},
+    }
+
+
+def python() -> str:
+    groups = public_objects()
+    index = [
+        (title, ", ".join(f"[{name.split('.')[-1]}](#{name.lower().replace('.', '')})" for name in members))
+        for title, members in groups.items()
+    ]
+    sections = [_table(("Topic", "Names"), index)]
+    for title, members in groups.items():
+        sections += [f"## {title}", *itertools.starmap(_entry, members.items())]
+    return "\n\n".join(sections)
+
+
 def pages() -> dict[Path, str]:
-    written = {DOCS / "functions.md": functions(), DOCS / "models.md": models()}
+    written = {DOCS / "functions.md": functions(), DOCS / "models.md": models(), DOCS / "python.md": python()}
     return {path: f"{path.read_text('utf-8').partition(MARK)[0]}{MARK}\n\n{text}\n" for path, text in written.items()}
 
 

@@ -1,6 +1,5 @@
 """What the two xlwings hosts share: a catalogue function as a decorated Python function."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -28,10 +27,7 @@ def xlwings_function(
     function_options: Mapping[str, object],
 ) -> Callable[..., Any]:
     """xlwings reads a function's name, docstring and parameters, so they are those of the declaration."""
-    kind, required = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
-    signature = inspect.Signature(
-        [inspect.Parameter(a.name, kind, default=None if a.optional else required) for a in function.arguments]
-    )
+    signature = function.python_signature
 
     def hosted(*arguments, **keywords):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters
         bound = signature.bind(*arguments, **keywords)

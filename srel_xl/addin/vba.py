@@ -67,7 +67,7 @@ def _wrapper(function: Function) -> str:
     return (
         f"Function {function.name}({parameters})\n"
         f"Attribute {function.name}.VB_Description = {_literal(function.summary)}\n"
-        f"{wait * is_slow}"
+        f"{wait if is_slow else ''}"
         f'    {function.name} = bridge.Compute("{function.name}", Array({values}))\n'
         "End Function\n"
     )

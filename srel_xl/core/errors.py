@@ -1,21 +1,72 @@
 """The exceptions of the package. Every message names the cause and, where there is one, the cure."""
 
+from types import UnionType
+
 
 class SrelError(Exception):
-    """The base of every error that is the input's fault, and whose message is fit to show a user."""
+    """The base of every error that is the input's fault. Its message is fit to show a user.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> issubclass(srel_xl.NoEstimate, srel_xl.SrelError)
+    True
+    """
 
 
 class DataError(SrelError, ValueError):
-    """Data that cannot be read, or an unknown word. A cell shows #VALUE!."""
+    """Data that cannot be read, an unknown word, or an argument of the wrong type. A cell shows #VALUE!.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> srel_xl.FailureData.from_gaps([3, -1])
+    Traceback (most recent call last):
+        ...
+    srel_xl.core.errors.DataError: gap 2 is -1: it must be a finite number, 0 or more
+    """
 
 
 class DomainError(SrelError, ValueError):
-    """A number outside its domain. A cell shows #NUM!."""
+    """A number outside its domain. A cell shows #NUM!.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> srel_xl.from_parameters("go", [100, -1])
+    Traceback (most recent call last):
+        ...
+    srel_xl.core.errors.DomainError: b is -1: it must be above 0
+    """
 
 
 class NoEstimate(SrelError):
-    """The data have no estimate under this model. A cell shows #NUM!."""
+    """The data have no estimate under this model. A cell shows #NUM!.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> srel_xl.fit("go", srel_xl.FailureData.from_gaps([3, 5]))
+    Traceback (most recent call last):
+        ...
+    srel_xl.core.errors.NoEstimate: too few failures: go needs at least 3, and there are 2
+    """
 
 
 class NotDefined(SrelError):
-    """A quantity that the model does not define. A cell shows #N/A."""
+    """A quantity that the model does not define. A cell shows #N/A.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> srel_xl.from_parameters("go", [100, 0.05]).bounds()
+    Traceback (most recent call last):
+        ...
+    srel_xl.core.errors.NotDefined: this model has parameters but no data: for bounds, make it with srel_xl.fit
+    """
+
+
+def require_type(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    """For an argument of the Python interface, which would otherwise fail far from its cause."""
+    if not isinstance(value, kind):
+        raise DataError(f"{name} is of type {type(value).__name__}: give {wanted}")

@@ -1,4 +1,4 @@
-"""A range of cells as failure data: the arguments that describe it, and the door to the one reader."""
+"""A range of cells as failure data: the arguments that describe it, and the call of the one reader."""
 
 import collections
 import functools

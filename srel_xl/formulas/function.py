@@ -31,6 +31,10 @@ MOST_RESULT_CELLS = 1_048_576
 _NOT_FINITE = "the result is infinite or too large for a cell: check the inputs and their units"
 
 
+class HeadedGrid(list[list[Cell]]):
+    """A result whose first row is its header."""
+
+
 class Takes(enum.Enum):
     ONE = "one value; given a range, the function is called for each cell"
     EACH = "a number or a range, which reaches the function as one array"
@@ -82,6 +86,13 @@ class Function:
         names = (f"[{argument.name}]" if argument.optional else argument.name for argument in self.arguments)
         return f"{self.name}({', '.join(names)})"
 
+    @property
+    def python_signature(self) -> inspect.Signature:
+        kind, required = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+        return inspect.Signature(
+            [inspect.Parameter(a.name, kind, default=None if a.optional else required) for a in self.arguments]
+        )
+
     def description(self) -> dict[str, object]:
         """The declaration as plain data, for JSON."""
         return {
@@ -98,22 +109,42 @@ class Function:
     @without_garbage_collection()
     def call(self, *values: object) -> Outcome:
         """Evaluate as a cell does. Each value is a cell or a list of rows; `None` is blank or omitted."""
+        given = self._given(values)
+        try:
+            return self._computed(given, len(values), strict=False)
+        except (SrelError, ArithmeticError) as problem:
+            error, reason = _explain(problem)
+            return Outcome([[error, reason] if self._spills(given) else [error]], reason)
+
+    @without_garbage_collection()
+    def compute(self, *values: object) -> Grid:
+        """As `call`, but where a cell would show an error, this raises it."""
+        try:
+            cells, reason = self._computed(self._given(values), len(values), strict=True)
+        except ArithmeticError:
+            raise DomainError(_NOT_FINITE) from None
+        if reason and not isinstance(cells, HeadedGrid):
+            raise DomainError(reason)
+        return cells
+
+    def _given(self, values: Sequence[object]) -> dict[Argument, Grid]:
         given = {}
         for argument, value in zip(self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False):
             grid = value if type(value) is LegalGrid else to_grid(value)
             if not (argument.optional and is_single(grid) and is_blank(grid[0][0])):
                 given[argument] = grid
-        spills = self.spills and not any(argument.name == "item" for argument in given)
-        try:
-            if len(values) > len(self.arguments):
-                raise DataError(f"too many arguments: the call is {self.signature}")
-            with np.errstate(all="ignore"):
-                return self._evaluate(given, spills)
-        except (SrelError, ArithmeticError) as problem:
-            error, reason = _explain(problem)
-            return Outcome([[error, reason] if spills else [error]], reason)
+        return given
 
-    def _evaluate(self, given: Mapping[Argument, Grid], spills: bool) -> Outcome:
+    def _spills(self, given: Mapping[Argument, Grid]) -> bool:
+        return self.spills and not any(argument.name == "item" for argument in given)
+
+    def _computed(self, given: Mapping[Argument, Grid], count: int, *, strict: bool) -> Outcome:
+        if count > len(self.arguments):
+            raise DataError(f"too many arguments: the call is {self.signature}")
+        with np.errstate(all="ignore"):
+            return self._evaluate(given, strict)
+
+    def _evaluate(self, given: Mapping[Argument, Grid], strict: bool) -> Outcome:
         ranges = {a: grid for a, grid in given.items() if a.takes is not Takes.WHOLE and not is_single(grid)}
         fixed: dict[str, Any] = {
             a.name: _read(a, grid if a.takes is Takes.WHOLE else grid[0][0])
@@ -123,17 +154,19 @@ class Function:
         fixed |= {a.name: floats([fixed[a.name]]) for a in given if a.takes is Takes.EACH and a not in ranges}
         if not ranges:
             return _outcome(self.body(**fixed))
-        if spills:
+        if self._spills(given):
             raise DataError(f"{next(iter(ranges)).name} is a range: give one value, as the result is a table")
-        return self._for_each_cell(fixed, ranges)
+        return self._for_each_cell(fixed, ranges, strict)
 
-    def _for_each_cell(self, fixed: Mapping[str, object], ranges: Mapping[Argument, Grid]) -> Outcome:
+    def _for_each_cell(self, fixed: Mapping[str, object], ranges: Mapping[Argument, Grid], strict: bool) -> Outcome:
         """Ranges in, a range of the same shape out. A blank or an error affects its own cell alone."""
         height, width, columns = _broadcast(ranges)
         results: list[Cell] = [""] * (height * width)
         reasons: list[str] = []
 
         def fail(index: int, problem: Exception) -> None:
+            if strict:
+                raise problem
             results[index], reason = _explain(problem)
             reasons.append(reason)
 
@@ -222,6 +255,8 @@ def _broadcast(ranges: Mapping[Argument, Grid]) -> tuple[int, int, list[list[Cel
 def _outcome(result: object) -> Outcome:
     grid = to_grid([result.header, *result.rows] if isinstance(result, Table) else result)
     cells: Grid = [["" if cell is None else to_cell(cell) for cell in row] for row in grid]
+    if isinstance(result, Table):
+        cells = HeadedGrid(cells)
     return Outcome(cells, _NOT_FINITE if any(ExcelError.NUM in row for row in cells) else None)
 
 

@@ -1,12 +1,11 @@
 """Results that are a table of named figures, of which `item` picks one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from srel_xl.core.arrays import Entry
 from srel_xl.core.errors import DataError, NotDefined
-from srel_xl.core.evidence.bounds import Interval
 from srel_xl.formulas.function import one
 from srel_xl.formulas.readers import word
 from srel_xl.reading.cells import listed, quoted
@@ -16,7 +15,7 @@ OPEN = "open"
 AnyItem = Annotated[str | None, one(word, "The name of one row of the table. Left out, the table spills.")]
 
 
-def interval_cells(interval: Interval) -> tuple[Entry, ...]:
+def interval_cells(interval: Iterable[Any]) -> tuple[Entry, ...]:
     return tuple(value if math.isfinite(value) else OPEN for value in interval)
 
 

@@ -23,6 +23,7 @@ _DATES_PEOPLE_TYPE = (34_700, 54_790)  # 1995 to 2050
 
 def require_no_dates(name: str, values: Floats, length: float) -> None:
     """A cell passes a date as a number near 45,000. Far beyond the test, such a number is hardly a time."""
+    values = np.where(np.isfinite(values), values, 0)
     is_round = (values % 10_000 == 0) | (values % 3600 == 0)
     is_far = values > length * np.where(values % 100 == 0, 50, 5)
     might_be = (_DATES_PEOPLE_TYPE[0] <= values) & (values <= _DATES_PEOPLE_TYPE[1])

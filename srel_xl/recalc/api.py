@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from srel_xl.core.errors import require_type
 from srel_xl.garbage import without_garbage_collection
 from srel_xl.reading.cells import Grid, Outcome, to_grid
 from srel_xl.recalc.calls import first_error
@@ -29,10 +30,40 @@ _ROUNDED = "the workbook computes with precision as displayed, and these results
 def recalculate_bytes(
     package: bytes, *, full: bool = False, inputs: Inputs | None = None, find_stale: bool = False
 ) -> tuple[bytes, Report]:
-    """The package with fresh cell values and chart caches. Every other part stays byte for byte.
+    """Recalculate a workbook in memory.
 
-    `inputs` are typed in first. Unless `full`, formulas that nothing touches keep their saved values.
+    Parameters
+    ----------
+    package : bytes
+        An .xlsx or .xlsm file.
+    full : bool
+        Whether to recompute every formula. Otherwise those that nothing touches keep their saved values.
+    inputs : dict, optional
+        Rows to type in first, by the name of their range or as Sheet1!A1:B2.
+    find_stale : bool
+        Whether to report the saved values that were out of date.
+
+    Returns
+    -------
+    package : bytes
+        It has fresh cell values and chart caches. Every other part stays byte for byte.
+    report : Report
+        Errors and warnings by cell.
+
+    Raises
+    ------
+    WorkbookError
+        If the workbook cannot be read.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc, templates
+    >>> workbook = templates.build("musa_release")
+    >>> fresh, report = recalc.recalculate_bytes(workbook, inputs={"Basic_total": [[150]]})
+    >>> recalc.read_values(fresh, ["Basic_total"]), report.errors
+    ({'Basic_total': [[150.0]]}, [])
     """
+    require_type("inputs", inputs, Mapping | None, "a dictionary from names of ranges to their rows")
     package, typed = with_inputs(package, inputs or {})
     container = Package(package)
     book = read_book(container)
@@ -91,8 +122,30 @@ def _patched_charts(
 
 
 def read_values(package: bytes, references: Iterable[str]) -> dict[str, Grid]:
-    """The saved values of defined names, or of ranges such as Sheet1!A1:B2. A blank is None."""
+    """Read saved values, without recalculating.
+
+    Parameters
+    ----------
+    package : bytes
+        An .xlsx or .xlsm file.
+    references : list of str
+        Defined names, or ranges such as Sheet1!A1:B2.
+
+    Returns
+    -------
+    dict
+        The rows of each. A blank is `None`.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc, templates
+    >>> workbook = templates.build("musa_release")
+    >>> recalc.read_values(workbook, ["Basic_total"])
+    {'Basic_total': [[120.0]]}
+    """
+    require_type("references", references, Iterable, "a list of names or ranges")
     book = read_book(Package(package))
+    references = [references] if isinstance(references, str) else list(map(str, references))
     return {reference: _grid(*book.require(reference)) for reference in references}
 
 
@@ -103,10 +156,37 @@ def evaluate(
     names: Mapping[str, Rows | Iterable[float]] = {},
     doubts: list[str] | None = None,
 ) -> Outcome:
-    """A formula's value or table. It sees the recalculated workbook, and `names` as further ranges.
+    """Evaluate one formula.
 
-    The reasons why Excel's result might differ are added to `doubts`.
+    Parameters
+    ----------
+    formula : str
+        As Excel saves it, with English names and commas.
+    workbook : bytes, optional
+        A workbook whose recalculated cells the formula sees.
+    names : dict
+        Further ranges by name.
+    doubts : list, optional
+        The reasons why Excel's result might differ are added to it.
+
+    Returns
+    -------
+    Outcome
+        Its `cells` are the rows of the result, and its `reason` explains the first error among them.
+
+    Raises
+    ------
+    FormulaError
+        If the formula cannot be computed.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc
+    >>> recalc.evaluate("=SUM(MTBF(Up,2))", names={"Up": [98, 48]}).cells
+    [[150.0]]
     """
+    require_type("formula", formula, str, "text, such as =MTBF(100,2)")
+    require_type("names", names, Mapping, "a dictionary from names to their values")
     book = blank_book() if workbook is None else read_book(Package(workbook))
     scratch, column = {}, 1
     for name, cells in names.items():

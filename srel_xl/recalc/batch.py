@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from srel_xl.core.errors import SrelError
+from srel_xl.core.errors import SrelError, require_type
 from srel_xl.files import FileError, read_file, write_file
 from srel_xl.reading.cells import Grid
 from srel_xl.recalc.api import read_values, recalculate_bytes
@@ -22,6 +22,23 @@ DEFAULT_TIMEOUT = 600.0
 
 
 class Job(NamedTuple):
+    """One workbook to recalculate.
+
+    Parameters
+    ----------
+    source : Path
+        The workbook.
+    target : Path or None
+        Where to write the result, which may be the source. With `None`, nothing is written.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srel_xl import recalc
+    >>> recalc.Job(Path("in.xlsx"), Path("out.xlsx")).target.name
+    'out.xlsx'
+    """
+
     source: Path
     target: Path | None
     """It may be the source. With None, nothing is written."""
@@ -29,6 +46,28 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Options:
+    """What to do with each workbook of a batch.
+
+    Parameters
+    ----------
+    full : bool
+        Whether to recompute every formula. Otherwise those that nothing touches keep their saved values.
+    inputs : dict
+        Rows to type in first, by the name of their range.
+    get : list of str
+        The names or ranges whose values to return.
+    check : bool
+        Whether to report the saved values that were out of date.
+    values : bool
+        Whether to freeze our formulas in what is written.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc
+    >>> recalc.Options(inputs={"Test_end": [[300]]}, get=["Laplace"]).full
+    False
+    """
+
     full: bool = False
     inputs: Inputs = field(default_factory=dict)
     get: Sequence[str] = ()
@@ -38,6 +77,30 @@ class Options:
 
 @dataclass(frozen=True)
 class Result:
+    """What became of one job.
+
+    Attributes
+    ----------
+    job : Job
+        The job.
+    report : Report
+        Its errors and warnings.
+    values : dict
+        The rows that `Options.get` asked for.
+    failure : str or None
+        Why it could not be done.
+    status : str
+        "ok", "stale" or "failed".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srel_xl import recalc
+    >>> [result] = recalc.recalculate_files([recalc.Job(Path("absent.xlsx"), None)])
+    >>> result.status, result.failure
+    ('failed', 'there is no such file: check the name and the folder')
+    """
+
     job: Job
     report: Report = field(default_factory=Report)
     values: Mapping[str, Grid] = field(default_factory=dict)
@@ -50,8 +113,42 @@ class Result:
         return "stale" if self.report.stale else "ok"
 
 
-def recalculate(source: Path, target: Path, *, full: bool = False, values: bool = False) -> Report:
-    """Recalculate one workbook. Raises `WorkbookError`, and then nothing was written."""
+def recalculate(source: Path | str, target: Path | str, *, full: bool = False, values: bool = False) -> Report:
+    """Recalculate one workbook on disk.
+
+    Parameters
+    ----------
+    source, target : path
+        The workbook, and where to write the result. They may be the same.
+    full : bool
+        Whether to recompute every formula. Otherwise those that nothing touches keep their saved values.
+    values : bool
+        Whether to freeze our formulas in the result.
+
+    Returns
+    -------
+    Report
+        Errors and warnings by cell.
+
+    Raises
+    ------
+    WorkbookError
+        If that cannot be done. Nothing was written then.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from srel_xl import recalc, templates
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = Path(folder.name, "book.xlsx")
+    >>> _ = path.write_bytes(templates.build("musa_release"))
+    >>> recalc.recalculate(path, path).errors
+    []
+    >>> folder.cleanup()
+    """
+    for name, path in {"source": source, "target": target}.items():
+        require_type(name, path, str | os.PathLike, "a file's path")
     result = run(Job(Path(source), Path(target)), Options(full=full, values=values))
     if result.failure:
         raise WorkbookError(f"{source}: {result.failure}")
@@ -67,10 +164,40 @@ def recalculate_files(
     timeout: float = DEFAULT_TIMEOUT,
     finished: Callable[[Result], object] = lambda result: None,
 ) -> list[Result]:
-    """A result for each job, in their order. `finished` hears of each as it ends.
+    """Recalculate many workbooks. A bad one does not stop the others.
 
-    Any `executor` serves whose workers see the same files; limits on time are then its own affair. Without one,
-    the jobs run in `processes` workers, and one that passes `timeout` seconds is stopped.
+    Parameters
+    ----------
+    jobs : list of Job
+        The workbooks.
+    options : Options, optional
+        What to do with each.
+    executor : concurrent.futures.Executor, optional
+        Any whose workers see the same files. Limits on time are then its own affair.
+    processes : int
+        The number of workers, if there is no executor.
+    timeout : float
+        The seconds after which such a worker is stopped.
+    finished : callable
+        It is given each result as its job ends.
+
+    Returns
+    -------
+    list of Result
+        One for each job, in their order.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from srel_xl import recalc, templates
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = Path(folder.name, "book.xlsx")
+    >>> _ = path.write_bytes(templates.build("musa_release"))
+    >>> [result] = recalc.recalculate_files([recalc.Job(path, None)], recalc.Options(get=["Basic_total"]))
+    >>> result.status, result.values
+    ('ok', {'Basic_total': [[120.0]]})
+    >>> folder.cleanup()
     """
     options = options or Options()
     results: dict[int, Result] = {}

@@ -24,7 +24,26 @@ _WORD = re.compile(r"[\w.\\]+")
 
 
 def freeze(package: bytes) -> bytes:
-    """Ordinary formulas stay live, and all macros and Lite's code go. The values are the saved ones."""
+    """Make a copy for a reader without the add-in. The values are the saved ones, so recalculate first.
+
+    Parameters
+    ----------
+    package : bytes
+        An .xlsx or .xlsm file.
+
+    Returns
+    -------
+    bytes
+        Cells that called our functions hold their values. Other formulas stay live. Macros and Lite's code go.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc, templates
+    >>> workbook = templates.build("musa_release")
+    >>> frozen = recalc.freeze(workbook)
+    >>> templates.findings(frozen) == templates.findings(workbook)
+    True
+    """
     package = without_lite_parts(without_check_sheet(package))
     container = Package(package)
     book = read_book(container)

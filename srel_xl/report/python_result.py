@@ -5,10 +5,12 @@ import html
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
-from srel_xl.core.decisions.analysis import Analysis
+from srel_xl.core.decisions.analysis import Analysis, analyse
 from srel_xl.core.decisions.decision import USUAL_CHANCE
+from srel_xl.core.errors import require_type
 from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.record.data import FailureData, require_data
@@ -18,10 +20,32 @@ from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Door
 from srel_xl.report.study import Study, analysis_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 @dataclass(frozen=True, repr=False)
 class Result(Analysis):
-    """An analysis that prints as its decision, and then its verdict."""
+    """An analysis, from `srel_xl.analyze`. It prints as its decision, and then its verdict.
+
+    Attributes
+    ----------
+    decision : Decision
+        Its `status` is ready, not_yet or cannot_tell, and its `reason` says why.
+    fits : list of Fit
+        The usual models, best first.
+    predictive : Forecast
+        The source of every figure about the future.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> result = srel_xl.analyze(data, target=0.05, unit="days")
+    >>> result.fits[0].model
+    'delayed_s'
+    """
 
     def __repr__(self) -> str:
         study = Study(self)
@@ -31,12 +55,49 @@ class Result(Analysis):
         lines = (textwrap.fill(text, 100, initial_indent=indent, subsequent_indent="  ") for indent, text in paragraphs)
         return "\n".join([self.decision.reason, *lines])
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "decision" not in state:  # Version 0.4.0 made no decision, so its question is answered afresh.
+            shipping, backlog = state["shipping"], state["backlog"]
+            ship, goal = shipping and shipping.time, backlog and backlog.goal
+            state = vars(analyse(state["data"], state["horizon"], state["target"], ship=ship, goal=goal))
+        self.__dict__.update(state)
+
     def to_dict(self) -> dict[str, Any]:
-        """What `srel analyze --json` prints."""
+        """The analysis as plain data.
+
+        Returns
+        -------
+        dict
+            What `srel analyze --json` prints.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> result = srel_xl.analyze(data, target=0.05, unit="days")
+        >>> result.to_dict()["data"]["failures"]
+        26
+        """
         return Study(self).as_data()
 
-    def plot(self) -> Any:
-        """A matplotlib figure of the failures a period and their running total, each with the forecast."""
+    def plot(self) -> "Figure":
+        """Draw the failures a period and their running total, each with the forecast.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It has a third chart if the data say which bugs are open.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> result = srel_xl.analyze(data, target=0.05, unit="days")
+        >>> len(result.plot().axes)
+        2
+        """
         from srel_xl.report.charts import overview
 
         return overview(self, fit)
@@ -69,17 +130,76 @@ def analyze(
 ) -> Result:
     """Decide whether to ship, and answer the questions of `srel analyze`.
 
-    `horizon` may also be "6 weeks" or a date, and `target` "2/week". `goal` and `max_open` are numbers of open bugs.
+    Parameters
+    ----------
+    data : FailureData
+        The failures.
+    horizon : float, str, date or timedelta, optional
+        How far ahead to forecast, such as "6 weeks".
+    target : float or str, optional
+        The objective, as failures a unit of time or as "2/week". Without it the decision is cannot_tell.
+    ship : float, str or date, optional
+        When you mean to ship. The default is the end of the record.
+    goal : int, optional
+        The number of open bugs for which to forecast a date.
+    unit : str, optional
+        The unit of time, for data that name none.
+    chance : float
+        The chance of keeping the objective that is enough.
+    max_open : int, optional
+        The most open bugs with which you would ship.
+    confirm : str or list of str
+        The kinds of doubt about the data that you have checked.
+
+    Returns
+    -------
+    Result
+        The decision and the figures behind it.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> result = srel_xl.analyze(data, target=0.05, unit="days")
+    >>> result.to_dict()["decision"]["status"]
+    'not_yet'
     """
+    for name, given in {"horizon": horizon, "target": target, "ship": ship}.items():
+        require_type(name, given, Real | str | datetime.date | datetime.timedelta | None, "a number, a date or text")
+    for name, number in {"goal": goal, "chance": chance, "max_open": max_open}.items():
+        require_type(name, number, Real | None, "a number")
+    require_type("unit", unit, str | None, 'a word, such as "hours"')
+    require_type("confirm", confirm, Iterable, "the kinds of doubt that you have checked")
     data = replace(data, unit=unit) if unit and require_data(data).origin is None else require_data(data)
     if data.read_as is None:  # these data have passed no reader, so nothing has looked for doubts yet
         doubts = doubts_of_a_record(data, Door.PYTHON)
         data = with_doubts(replace(data, notes=(*data.notes, *(doubt.note for doubt in doubts))), doubts)
-    confirmed = [confirm] if isinstance(confirm, str) else list(confirm)
+    confirmed = [confirm] if isinstance(confirm, str) else list(map(str, confirm))
     wishes = Wishes(horizon, target, ship, goal, chance=chance, max_open=max_open, confirm=confirmed)
     return Result(**vars(analysis_of(data, wishes.on_the_scale_of(data), fit, Door.PYTHON)))
 
 
 def forecast(data: FailureData) -> Forecast:
-    """The failures to come: its `expected`, `interval`, `chance` and `wait` all come from one distribution."""
+    """Forecast the failures to come.
+
+    Parameters
+    ----------
+    data : FailureData
+        The failures.
+
+    Returns
+    -------
+    Forecast
+        Its `expected`, `interval`, `chance` and `wait` all come from one distribution.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> forecast = srel_xl.forecast(data)
+    >>> forecast.interval(100)
+    (0.0, 19.0)
+    """
     return Forecast(data)

@@ -5,11 +5,29 @@ from srel_xl.files import FileError
 
 
 class WorkbookError(FileError):
-    """A workbook that cannot be read or written."""
+    """A workbook that cannot be read or written.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc
+    >>> recalc.freeze(b"text")
+    Traceback (most recent call last):
+        ...
+    srel_xl.xlsx.errors.WorkbookError: this is not an Excel workbook: give a file saved as .xlsx or .xlsm
+    """
 
 
 class FormulaError(SrelError):
-    """A formula that cannot be computed: bad syntax, an unknown function or a link to another file."""
+    """A formula that cannot be computed: bad syntax, an unknown function or a link to another file.
+
+    Examples
+    --------
+    >>> from srel_xl import recalc
+    >>> recalc.evaluate("=NOPE(1)")
+    Traceback (most recent call last):
+        ...
+    srel_xl.xlsx.errors.FormulaError: the function NOPE is unknown
+    """
 
 
 def damaged(detail: str) -> WorkbookError:

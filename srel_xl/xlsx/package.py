@@ -13,6 +13,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
+from srel_xl.core.errors import require_type
 from srel_xl.xlsx.errors import WorkbookError, damaged
 
 MOST_UNPACKED_BYTES = 512 << 20
@@ -69,6 +70,7 @@ def sibling_tag(element: Element, name: str) -> str:
 
 class Package:
     def __init__(self, data: bytes) -> None:
+        require_type("the workbook", data, bytes | bytearray, "its bytes, such as Path(name).read_bytes()")
         self._data = data
         if data.startswith(_COMPOUND_FILE):
             if "EncryptedPackage".encode("utf-16-le") in data:

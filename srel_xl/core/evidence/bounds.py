@@ -3,7 +3,9 @@
 import math
 from statistics import NormalDist
 
+from srel_xl.core.arrays import Entry, Table, given_number
 from srel_xl.core.errors import DataError, DomainError, NotDefined
+from srel_xl.core.evidence import bursts
 from srel_xl.core.evidence.intervals.change_time import change_time_bounds
 from srel_xl.core.evidence.intervals.interval import Interval
 from srel_xl.core.evidence.intervals.region import RegionBounds
@@ -20,13 +22,17 @@ class Bounds:
     """For a fit by maximum likelihood to `data`.
 
     Where counts scatter `dispersion` times as much as Poisson's, the log-likelihood is divided by that
-    (Wedderburn 1974).
+    (Wedderburn 1974). It may also be "measured".
     """
 
-    def __init__(self, fit: Fit, data: FailureData, level: float = 0.95, dispersion: float = 1) -> None:
-        if not 0 < level < 1:
+    def __init__(self, fit: Fit, data: FailureData, level: float = 0.95, dispersion: float | str = 1) -> None:
+        if not 0 < given_number(level, "level") < 1:
             raise DomainError(f"the level is {level:g}: give a number between 0 and 1")
-        if not 1 <= dispersion < math.inf:
+        if isinstance(dispersion, str):
+            if dispersion != "measured":
+                raise DataError(f'the dispersion is "{dispersion[:30]}": give "measured", or a number of 1 or more')
+            dispersion = bursts.dispersion(fit, data)
+        if not 1 <= given_number(dispersion, "dispersion") < math.inf:
             raise DomainError(f"the dispersion is {dispersion:g}: give 1 or more")
         self._fit, self._data, self._level, self._dispersion = fit, data, level, dispersion
         model, limit = fit.definition, NormalDist().inv_cdf((1 + level) / 2) * math.sqrt(dispersion)
@@ -55,6 +61,21 @@ class Bounds:
     def time_to(self, objective: float, mission: float | None = None) -> Interval:
         """The further test time to an intensity or, with `mission`, to that reliability for such a mission."""
         return self._of_a_curve().time_to(objective, mission)
+
+    def table(self, target: float | None = None, only: str | None = None) -> Table:
+        """A row for each quantity or for `only` one, and with a target intensity also for the time to reach it."""
+        if only == "time_to" and target is None:
+            raise DomainError('"time_to" needs a target: give an intensity objective after the level')
+        names = self.quantities
+        if target is not None:
+            if not 0 < given_number(target, "target") < math.inf:
+                raise DomainError(f"the target is {target:g}: give an intensity above 0")
+            names.append("time_to")
+        rows: list[tuple[Entry, ...]] = []
+        for name in [only] if only else names:
+            interval = self.time_to(target or 0) if name == "time_to" else self.of(name)
+            rows.append((name, *map(float, interval)))
+        return Table(("quantity", *Interval._fields), tuple(rows))
 
     def _of_a_curve(self) -> RidgeBounds | RegionBounds:
         if self._method is None:

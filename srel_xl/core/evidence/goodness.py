@@ -6,17 +6,20 @@ simulated from the fit, each set fitted again in the same way.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, Table, floats
 from srel_xl.core.errors import DomainError, NoEstimate
 from srel_xl.core.evidence.linearised_fit_test import refitted_residuals
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.record.data import FailureData
+
+if TYPE_CHECKING:
+    import pandas
 
 MOST_REPLICATES, USUAL_REPLICATES = 9999, 199
 MOST_ROWS_REFITTED = 2000
@@ -34,6 +37,13 @@ class Goodness(NamedTuple):
     statistic: float
     p: float
     replicates: int
+
+    def __repr__(self) -> str:
+        verdict = "speaks against the model" if self.p <= REJECTED_AT else "does not speak against the model"
+        return f"{self.test} statistic {self.statistic:.4g}, with p = {self.p:.3g}, which {verdict}."
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        return Table(self._fields, (tuple(self),)).to_pandas()
 
 
 def distance_from_uniform(values: Floats) -> float:

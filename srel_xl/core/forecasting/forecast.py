@@ -6,12 +6,12 @@ distributions, and every expected number, interval, chance and wait here is read
 """
 
 import math
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, floats, given_number, given_numbers, require_one_shape
 from srel_xl.core.errors import DomainError
 from srel_xl.core.forecasting.counts import chance_of_at_most
 from srel_xl.core.forecasting.growth_average import DRAWS, GrowthAverage
@@ -32,7 +32,24 @@ _WINDOWS_AT_ONCE = 4096  # bounds the memory that a long range takes
 
 
 class Forecast:
-    """Each method takes numbers or arrays. A window lasts `horizon`, and begins `after` the end of testing."""
+    """The distribution of the failures in any future window, from `srel_xl.forecast`.
+
+    Attributes
+    ----------
+    end : float
+        The end of testing.
+    sight : float
+        The longest wait that is given a figure.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> forecast = srel_xl.forecast(data)
+    >>> forecast
+    <Forecast: 3.21 failures in the next 62.5; 90% interval 0 to 12>
+    """
 
     def __init__(self, data: FailureData, constants: Constants | None = None) -> None:
         self.end = require_data(data).end
@@ -56,9 +73,22 @@ class Forecast:
         """Of the curves, in the order of `means`."""
         parts.append((rebounds, self.fan.extra_variance))
         self.extra_variances = np.concatenate([np.full(len(weights), extra) for weights, extra in parts])
-        # One curve gives every expected number, so that those of neighbouring windows add up.
-        order = np.argsort(self.means(self.end)[: len(ordinary)], kind="stable")
-        self._middle = int(order[np.searchsorted(np.cumsum(ordinary[order]), 0.5)])
+        self._parts: tuple[Any, ...] = (
+            (self.fan, self.models, self._rebounds) if leaning else (self.fan, self._rebounds)
+        )
+        self._choose_the_middle_curve(ordinary)
+
+    def _choose_the_middle_curve(self, weights: Floats) -> None:
+        """One curve gives every expected number, so that those of neighbouring windows add up."""
+        order = np.argsort(self.means(self.end)[: len(weights)], kind="stable")
+        self._middle = int(order[np.searchsorted(np.cumsum(weights[order]), 0.5)])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "weights" not in state:  # Version 0.4.0 pickled the fan alone, and not the data that the rest would need.
+            self._parts, self.weights = (self.fan,), WEIGHTS
+            self.extra_variances = np.full(len(WEIGHTS), self.fan.extra_variance)
+            self._choose_the_middle_curve(WEIGHTS)
 
     def __repr__(self) -> str:
         expected, lower, upper = self.expected_and_interval(self.end / 4)
@@ -66,19 +96,103 @@ class Forecast:
             f"<Forecast: {expected:.3g} failures in the next {self.end / 4:.4g}; 90% interval {lower:g} to {upper:g}>"
         )
 
-    def expected(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
-        """The number that the middle curve expects. Unlike the mean, a few rising curves do not pull it up."""
-        return self.means(horizon, after)[..., self._middle][()]
+    @overload
+    def expected(self, horizon: float, after: float = 0.0) -> float: ...
+    @overload
+    def expected(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats: ...
+    def expected(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats | float:
+        """The failures that the middle curve expects. Unlike the mean, a few rising curves do not pull it up.
 
-    def chance(self, at_most: ArrayLike, horizon: ArrayLike, after: ArrayLike = 0.0) -> Any:
-        """Of no more than `at_most` failures."""
-        if not np.all(floats(at_most) >= 0):
+        Parameters
+        ----------
+        horizon : float or array
+            The window's length.
+        after : float or array
+            The wait between the end of testing and the window.
+
+        Returns
+        -------
+        float or array
+            Failures.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> round(forecast.expected(100), 1)
+        4.9
+        """
+        return _plain(self.means(horizon, after)[..., self._middle])
+
+    @overload
+    def chance(self, at_most: float, horizon: float, after: float = 0.0) -> float: ...
+    @overload
+    def chance(self, at_most: ArrayLike, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats: ...
+    def chance(self, at_most: ArrayLike, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats | float:
+        """The chance of no more than so many failures.
+
+        Parameters
+        ----------
+        at_most : float or array
+            The number of failures.
+        horizon : float or array
+            The window's length.
+        after : float or array
+            The wait between the end of testing and the window.
+
+        Returns
+        -------
+        float or array
+            A probability.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> round(forecast.chance(3, 100), 2)
+        0.41
+        """
+        counts, means = given_numbers(at_most, "at_most"), self.means(horizon, after)
+        if not np.all(counts >= 0):
             raise DomainError("at_most must be 0 or more")
-        return self._chance(np.floor(floats(at_most) * (1 + 1e-12)), self.means(horizon, after))[()]
+        require_one_shape(counts, means[..., 0])
+        return _plain(self._chance(np.floor(counts * (1 + 1e-12)), means))
 
-    def bound(self, horizon: ArrayLike, probability: float, after: ArrayLike = 0.0) -> Any:
-        """The fewest failures that will not be passed, with this probability."""
-        if not 0 < probability < 1:
+    @overload
+    def bound(self, horizon: float, probability: float, after: float = 0.0) -> float: ...
+    @overload
+    def bound(self, horizon: ArrayLike, probability: float, after: ArrayLike = 0.0) -> Floats: ...
+    def bound(self, horizon: ArrayLike, probability: float, after: ArrayLike = 0.0) -> Floats | float:
+        """The fewest failures that will not be passed, with some probability.
+
+        Parameters
+        ----------
+        horizon : float or array
+            The window's length.
+        probability : float
+            Between 0 and 1.
+        after : float or array
+            The wait between the end of testing and the window.
+
+        Returns
+        -------
+        float or array
+            A whole number of failures.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> forecast.bound(100, 0.8)
+        10.0
+        """
+        if not 0 < given_number(probability, "probability") < 1:
             raise DomainError(f"the probability is {probability:g}: give a number between 0 and 1")
         means = self.means(horizon, after)
         rows = means.reshape(-1, len(self.weights))
@@ -86,32 +200,171 @@ class Forecast:
         counts = np.concatenate([self._quantile(batch, probability) for batch in batches]).reshape(means.shape[:-1])
         # An interval of whole numbers must still hold the expected number.
         middle = means[..., self._middle]
-        return (np.maximum(counts, np.ceil(middle)) if probability > 0.5 else np.minimum(counts, np.floor(middle)))[()]
+        return _plain(
+            np.maximum(counts, np.ceil(middle)) if probability > 0.5 else np.minimum(counts, np.floor(middle))
+        )
 
-    def interval(self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0) -> tuple[Any, Any]:
-        if not 0 < level < 1:
+    @overload
+    def interval(self, horizon: float, level: float = 0.9, after: float = 0.0) -> tuple[float, float]: ...
+    @overload
+    def interval(self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0) -> tuple[Floats, Floats]: ...
+    def interval(
+        self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0
+    ) -> tuple[Floats | float, Floats | float]:
+        """A prediction interval for the failures in a window.
+
+        Parameters
+        ----------
+        horizon : float or array
+            The window's length.
+        level : float
+            The interval's chance.
+        after : float or array
+            The wait between the end of testing and the window.
+
+        Returns
+        -------
+        lower, upper : float or array
+            Whole numbers of failures.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> forecast.interval(100)
+        (0.0, 19.0)
+        """
+        if not 0 < given_number(level, "level") < 1:
             raise DomainError(f"the level is {level:g}: give a number between 0 and 1")
         return self.bound(horizon, (1 - level) / 2, after), self.bound(horizon, (1 + level) / 2, after)
 
+    @overload
+    def expected_and_interval(
+        self, horizon: float, level: float = 0.9, after: float = 0.0
+    ) -> tuple[float, float, float]: ...
+    @overload
     def expected_and_interval(
         self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0
-    ) -> tuple[Any, Any, Any]:
+    ) -> tuple[Floats, Floats, Floats]: ...
+    def expected_and_interval(
+        self, horizon: ArrayLike, level: float = 0.9, after: ArrayLike = 0.0
+    ) -> tuple[Floats | float, Floats | float, Floats | float]:
+        """`expected` and `interval` in one call.
+
+        Parameters
+        ----------
+        horizon : float or array
+            The window's length.
+        level : float
+            The interval's chance.
+        after : float or array
+            The wait between the end of testing and the window.
+
+        Returns
+        -------
+        expected, lower, upper : float or array
+            Failures.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> [round(value) for value in forecast.expected_and_interval(100)]
+        [5, 0, 19]
+        """
         return self.expected(horizon, after), *self.interval(horizon, level, after)
 
     def window_for(self, target: float) -> float:
-        """A quarter of the test, or longer if a quarter without a failure would say little of so strict a target."""
+        """The window over which an objective is judged.
+
+        Parameters
+        ----------
+        target : float
+            The objective, in failures a unit of time.
+
+        Returns
+        -------
+        float
+            A quarter of the test, or longer if a quarter without a failure would say little of so strict a target.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> forecast.window_for(0.05)
+        62.5
+        """
+        if not 0 < given_number(target, "target") < math.inf:
+            raise DomainError(f"the target is {target:g}: give a rate above 0")
         return min(max(self.end / 4, 0.5 / target), FURTHEST * self.end / 2)
 
-    def chance_of_keeping(self, target: float, after: ArrayLike = 0.0, window: float | None = None) -> Any:
-        """That a window holds no more failures than `target`, a rate, allows."""
-        if not 0 < target < math.inf:
-            raise DomainError(f"the target is {target:g}: give a rate above 0")
-        window = window or self.window_for(target)
+    @overload
+    def chance_of_keeping(self, target: float, after: float = 0.0, window: float | None = None) -> float: ...
+    @overload
+    def chance_of_keeping(self, target: float, after: ArrayLike = 0.0, window: float | None = None) -> Floats: ...
+    def chance_of_keeping(self, target: float, after: ArrayLike = 0.0, window: float | None = None) -> Floats | float:
+        """The chance that a window holds no more failures than an objective allows.
+
+        Parameters
+        ----------
+        target : float
+            The objective, in failures a unit of time.
+        after : float or array
+            The wait between the end of testing and the window.
+        window : float, optional
+            The window's length. The default is `window_for(target)`.
+
+        Returns
+        -------
+        float or array
+            A probability.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> round(forecast.chance_of_keeping(0.05), 2)
+        0.57
+        """
+        usual = self.window_for(target)
+        window = usual if window is None else given_number(window, "window") or usual
         return self.chance(target * window, window, after)
 
     def wait(self, target: float, chance: float = 0.5, window: float | None = None) -> float:
-        """The shortest wait after which the target is kept with this chance. Infinite if that is out of sight."""
-        if not 0 < chance < 1:
+        """The shortest further testing after which an objective is kept with some chance.
+
+        Parameters
+        ----------
+        target : float
+            The objective, in failures a unit of time.
+        chance : float
+            Between 0 and 1.
+        window : float, optional
+            The window's length. The default is `window_for(target)`.
+
+        Returns
+        -------
+        float
+            The time from the end of testing. It is infinite if that is beyond `sight`.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> forecast = srel_xl.forecast(data)
+        >>> round(forecast.wait(0.02))
+        256
+        """
+        if not 0 < given_number(chance, "chance") < 1:
             raise DomainError(f"the chance is {chance:g}: give a number between 0 and 1")
         waits = np.linspace(0, 1, 13) ** 2 * self.sight
         for _ in range(4):
@@ -125,7 +378,9 @@ class Forecast:
 
     def means(self, horizon: ArrayLike, after: ArrayLike = 0.0) -> Floats:
         """What each curve expects, along a further axis."""
-        horizon, after = np.broadcast_arrays(floats(horizon), floats(after))
+        horizon, after = given_numbers(horizon, "horizon"), given_numbers(after, "after")
+        require_one_shape(horizon, after)
+        horizon, after = np.broadcast_arrays(horizon, after)
         if not (np.all(horizon >= 0) and np.all(after >= 0)):
             raise DomainError("a horizon, and the wait before it, must be 0 or more")
         if not np.all(horizon / self.end + after / self.end <= FURTHEST):
@@ -136,8 +391,7 @@ class Forecast:
                 self._clock.at(self.end + wait)[..., np.newaxis] for wait in (0 * after, after, after + horizon)
             )
             start, length = first / now - 1, (last - first) / now
-        parts = (self.fan, self.models, self._rebounds) if self.models.weight else (self.fan, self._rebounds)
-        return np.concatenate([part.means(start, length) for part in parts], axis=-1)
+        return np.concatenate([part.means(start, length) for part in self._parts], axis=-1)
 
     def _chance(self, counts: Floats, means: Floats) -> Floats:
         chances = chance_of_at_most(counts[..., np.newaxis], means, self.extra_variances)
@@ -152,3 +406,7 @@ class Forecast:
             enough = self._chance(middle, means[rows]) >= probability
             high[rows[enough]], low[rows[~enough]] = middle[enough], middle[~enough]
         return floats(high)
+
+
+def _plain(values: Floats) -> Floats | float:
+    return values if values.ndim else float(values)

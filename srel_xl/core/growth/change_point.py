@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from srel_xl.core.arrays import Floats, floats
-from srel_xl.core.errors import DataError
+from srel_xl.core.arrays import Floats, floats, given_number
+from srel_xl.core.errors import DataError, require_type
 from srel_xl.core.growth.change_search import ChangeSearch, changed_clock
 from srel_xl.core.growth.estimation import search
 from srel_xl.core.growth.estimation.criteria import Likelihood, Method
@@ -87,7 +88,10 @@ class WithChange(Model):
     def estimate(self, data: FailureData, method: Method, **options: Any) -> Estimate:
         if method is not Method.ML:
             raise DataError("a change point is fitted by maximum likelihood alone: leave the method out")
-        changes = self.search(data, options.get("at"), options.get("min_failures", MIN_FAILURES))
+        at = None if options.get("at") is None else given_number(options["at"], "at")
+        fewest = options.get("min_failures", MIN_FAILURES)
+        require_type("min_failures", fewest, Real, "a whole number")
+        changes = self.search(data, at, fewest)
         tau, top = changes.best()
         search.require_estimate(changes.objective(int(np.searchsorted(changes.taus, tau))), changes.axes, top.point)
         ratio = math.exp(top.point[-1])

@@ -5,26 +5,56 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srel_xl.core.arrays import Floats, Table, floats
-from srel_xl.core.errors import DataError, DomainError
+from srel_xl.core.arrays import Floats, Table, floats, given_number, given_numbers, require_one_shape
+from srel_xl.core.errors import DataError, DomainError, NotDefined
 from srel_xl.core.growth.mean_value import waiting_times
 from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import History, Model
-from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.data import FailureData, require_data
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from srel_xl.core.evidence.goodness import Goodness
 
 STATISTICS = ("loglik", "aic", "bic", "sse", "failures", "test_end", "total", "remaining", "method")
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A model with its parameters. What only data can tell is `None` when the parameters were typed.
+    """A model with its parameters, from `fit` or `from_parameters`. It never changes.
 
-    Each method takes a number or an array, and returns the same. A time left out is the end of testing.
+    Each prediction takes a number or an array, and returns the same. What only data can tell is `None` if the
+    parameters were typed.
+
+    Attributes
+    ----------
+    model : str
+        The model's id.
+    params : mapping
+        The parameters by name.
+    loglik, aic, bic, sse : float or None
+        How well it fits. `sse` is the sum of squared errors in the running total.
+    total : float or None
+        The failures expected in all, or `None` for a model in which they never end.
+    failures, test_end : number or None
+        The size and the length of the record.
+    data : FailureData or None
+        The record itself.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> go = srel_xl.fit("go", data)
+    >>> go.model, round(go.total, 2), round(go.aic, 2)
+    ('go', 33.99, 169.38)
     """
 
     definition: Model = field(repr=False)
@@ -35,6 +65,9 @@ class Fit:
     test_end: float | None = None
     method: str | None = None
     extras: Mapping[str, float] = field(default_factory=dict, repr=False)
+    data: FailureData | None = field(default=None, repr=False, compare=False)
+    options: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The names of the model's options that were given."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "params", MappingProxyType(dict(self.params)))
@@ -42,7 +75,7 @@ class Fit:
 
     def __reduce__(self) -> tuple[type["Fit"], tuple[Any, ...]]:
         statistics = (self.loglik, self.sse, self.failures, self.test_end, self.method)
-        return Fit, (self.definition, dict(self.params), *statistics, dict(self.extras))
+        return Fit, (self.definition, dict(self.params), *statistics, dict(self.extras), self.data, self.options)
 
     @property
     def model(self) -> str:
@@ -64,11 +97,9 @@ class Fit:
 
     @property
     def aic(self) -> float | None:
-        return (
-            None
-            if self.loglik is None
-            else 2 * self.definition.count_estimated(self.params, self.extras) - 2 * self.loglik
-        )
+        if self.loglik is None:
+            return None
+        return 2 * self.definition.count_estimated(self.params, self.extras) - 2 * self.loglik
 
     @property
     def bic(self) -> float | None:
@@ -82,33 +113,203 @@ class Fit:
         """The failures expected in all, or `None` for a model in which they never end."""
         return self.curve.total
 
-    def mean(self, t: ArrayLike | None = None) -> Any:
-        """The failures expected by time `t`."""
+    @overload
+    def mean(self, t: float | None = None) -> float: ...
+    @overload
+    def mean(self, t: ArrayLike | None = None) -> Floats: ...
+    def mean(self, t: ArrayLike | None = None) -> Floats | float:
+        """The failures expected by a time, m(t).
+
+        Parameters
+        ----------
+        t : float or array, optional
+            The time since the start of testing. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            Failures.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> go.mean([10, 20]).round(2)
+        array([39.35, 63.21])
+        """
         return _evaluated(self.curve.mean, self._time(t))
 
-    def intensity(self, t: ArrayLike | None = None) -> Any:
-        """The failures expected a unit of time, at `t`."""
+    @overload
+    def intensity(self, t: float | None = None) -> float: ...
+    @overload
+    def intensity(self, t: ArrayLike | None = None) -> Floats: ...
+    def intensity(self, t: ArrayLike | None = None) -> Floats | float:
+        """The failure intensity, which is the slope of m(t).
+
+        Parameters
+        ----------
+        t : float or array, optional
+            The time since the start of testing. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            Failures a unit of time.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.intensity(), 3)
+        1.839
+        """
         return _evaluated(self.curve.intensity, self._time(t))
 
-    def hazard(self, t: ArrayLike | None = None) -> Any:
-        """The rate at which one remaining fault shows itself."""
+    @overload
+    def hazard(self, t: float | None = None) -> float: ...
+    @overload
+    def hazard(self, t: ArrayLike | None = None) -> Floats: ...
+    def hazard(self, t: ArrayLike | None = None) -> Floats | float:
+        """The rate at which one remaining fault shows itself.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            The time since the start of testing. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            The intensity over the faults remaining.
+
+        Raises
+        ------
+        NotDefined
+            If the model's failures never end.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.hazard(), 3)
+        0.05
+        """
         return _evaluated(self.curve.hazard, self._time(t))
 
-    def remaining(self, t: ArrayLike | None = None) -> Any:
-        """The faults expected to be left at `t`."""
+    @overload
+    def remaining(self, t: float | None = None) -> float: ...
+    @overload
+    def remaining(self, t: ArrayLike | None = None) -> Floats: ...
+    def remaining(self, t: ArrayLike | None = None) -> Floats | float:
+        """The faults expected to be left, if the model is true.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            The time since the start of testing. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            The total less m(t).
+
+        Raises
+        ------
+        NotDefined
+            If the model's failures never end.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.remaining(), 2)
+        36.79
+        """
         return _evaluated(self.curve.remaining, self._time(t))
 
-    def further(self, horizon: ArrayLike, t: ArrayLike | None = None) -> Any:
-        """The failures expected in the `horizon` that follows `t`."""
-        start = self._time(t)
-        return _evaluated(self.curve.increase, start, start + _times(horizon, "horizon"))
+    @overload
+    def further(self, horizon: float, t: float | None = None) -> float: ...
+    @overload
+    def further(self, horizon: ArrayLike, t: ArrayLike | None = None) -> Floats: ...
+    def further(self, horizon: ArrayLike, t: ArrayLike | None = None) -> Floats | float:
+        """The failures expected in a further stretch of testing.
 
-    def reliability(self, mission: ArrayLike, t: ArrayLike | None = None) -> Any:
-        """The chance of no failure for a time `mission` from `t` on."""
+        Parameters
+        ----------
+        horizon : float or array
+            Its length.
+        t : float or array, optional
+            Its start. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            m(t + horizon) less m(t).
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.further(10), 2)
+        14.47
+        """
+        increase = self.curve.increase
+        return _evaluated(lambda start, span: increase(start, start + span), self._time(t), _times(horizon, "horizon"))
+
+    @overload
+    def reliability(self, mission: float, t: float | None = None) -> float: ...
+    @overload
+    def reliability(self, mission: ArrayLike, t: ArrayLike | None = None) -> Floats: ...
+    def reliability(self, mission: ArrayLike, t: ArrayLike | None = None) -> Floats | float:
+        """The chance of a mission without a failure.
+
+        Parameters
+        ----------
+        mission : float or array
+            Its length.
+        t : float or array, optional
+            Its start. The default is the end of testing.
+
+        Returns
+        -------
+        float or array
+            A probability.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.reliability(0.5), 3)
+        0.403
+        """
         return _evaluated(self.curve.reliability, self._time(t), _times(mission, "mission"))
 
-    def mttf(self, t: ArrayLike | None = None, item: str = "instantaneous") -> Any:
-        """The time to the next failure: "instantaneous" (1/intensity), "median" or "conditional"."""
+    @overload
+    def mttf(self, t: float | None = None, item: str = "instantaneous") -> float: ...
+    @overload
+    def mttf(self, t: ArrayLike | None = None, item: str = "instantaneous") -> Floats: ...
+    def mttf(self, t: ArrayLike | None = None, item: str = "instantaneous") -> Floats | float:
+        """The time to the next failure.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            The time since the start of testing. The default is the end of testing.
+        item : {"instantaneous", "median", "conditional"}
+            One over the intensity, the median wait, or the mean wait given that a failure comes.
+
+        Returns
+        -------
+        float or array
+            A length of time.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.mttf(), 3)
+        0.544
+        """
         if item == "instantaneous":
             return _evaluated(lambda times: 1 / self.curve.intensity(times), self._time(t))
         if item not in ("median", "conditional"):
@@ -116,9 +317,31 @@ class Fit:
         wait = waiting_times.median_wait if item == "median" else waiting_times.conditional_wait
         return _evaluated(np.vectorize(lambda time: wait(self.curve, time), otypes=[float]), self._time(t))
 
-    def time_to(self, intensity: ArrayLike) -> Any:
-        """The further test time until the intensity is, and stays, at or below a target."""
-        targets, now = floats(intensity), float(self._time(None))
+    @overload
+    def time_to(self, intensity: float) -> float: ...
+    @overload
+    def time_to(self, intensity: ArrayLike) -> Floats: ...
+    def time_to(self, intensity: ArrayLike) -> Floats | float:
+        """The further test time until the intensity is, and stays, at or below an objective.
+
+        Parameters
+        ----------
+        intensity : float or array
+            The objective, in failures a unit of time.
+
+        Returns
+        -------
+        float or array
+            The time from the end of testing. It is 0 if the objective is met.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.time_to(0.5), 2)
+        26.05
+        """
+        targets, now = given_numbers(intensity, "intensity"), float(self._time(None))
         if not np.all(targets > 0):
             raise DomainError("the target intensity must be above 0")
         solve = np.vectorize(
@@ -126,23 +349,97 @@ class Fit:
         )
         return _evaluated(solve, targets)
 
-    def failures_to(self, intensity: ArrayLike) -> Any:
-        """The further failures expected on the way to a target intensity."""
+    @overload
+    def failures_to(self, intensity: float) -> float: ...
+    @overload
+    def failures_to(self, intensity: ArrayLike) -> Floats: ...
+    def failures_to(self, intensity: ArrayLike) -> Floats | float:
+        """The further failures expected on the way to an intensity objective.
+
+        Parameters
+        ----------
+        intensity : float or array
+            The objective, in failures a unit of time.
+
+        Returns
+        -------
+        float or array
+            The failures in the time that `time_to` gives.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> round(go.failures_to(0.5), 2)
+        26.79
+        """
         return self.further(self.time_to(intensity))
 
     def peak(self) -> float:
-        """When the intensity is highest: 0 if it only falls."""
+        """When the intensity is highest.
+
+        Returns
+        -------
+        float
+            The time, which is 0 if the intensity only falls.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> round(srel_xl.from_parameters("delayed_s", [100, 0.05]).peak(), 2)
+        20.0
+        """
         with np.errstate(all="ignore"):
             return waiting_times.peak_time(self.curve)
 
     def squared_error(self, data: FailureData) -> float:
-        """Σ(yᵢ − m(tᵢ))² over the failures or periods of `data`."""
+        """The sum of squared errors in the running total of any record.
+
+        Parameters
+        ----------
+        data : FailureData
+            The failures.
+
+        Returns
+        -------
+        float
+            Σ(yᵢ − m(tᵢ))² over its failures or periods.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> go = srel_xl.fit("go", data)
+        >>> round(go.squared_error(data), 2)
+        129.67
+        """
         with np.errstate(all="ignore"):
-            return self.curve.squared_error(data)
+            return self.curve.squared_error(require_data(data))
 
     def loglik_of(self, data: FailureData) -> float:
-        """The log-likelihood of any data under these parameters."""
-        self.definition.require_kind(data)
+        """The log-likelihood of any record under these parameters.
+
+        Parameters
+        ----------
+        data : FailureData
+            The failures.
+
+        Returns
+        -------
+        float
+            The natural logarithm, with all its constants.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> go = srel_xl.fit("go", data)
+        >>> round(go.loglik_of(data), 2)
+        -82.69
+        """
+        self.definition.require_kind(require_data(data))
         with np.errstate(all="ignore"):
             return self.curve.loglik(data)
 
@@ -151,7 +448,25 @@ class Fit:
     @overload
     def items(self, keep_undefined: Literal[True]) -> dict[str, float | str | None]: ...
     def items(self, keep_undefined: bool = False) -> Mapping[str, float | str | None]:
-        """The rows of the fit table."""
+        """The rows of the fit table, as the worksheet function shows them.
+
+        Parameters
+        ----------
+        keep_undefined : bool
+            Whether rows that have no value stay, as `None`.
+
+        Returns
+        -------
+        dict
+            Each value under its name.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> list(go.items())
+        ['model', 'a', 'b', 'test_end', 'total', 'remaining']
+        """
         known = self.total is not None and self.test_end is not None
         statistics = {name: getattr(self, name) for name in STATISTICS}
         statistics["remaining"] = self.remaining() if known else None
@@ -159,11 +474,51 @@ class Fit:
         return {name: value for name, value in rows.items() if keep_undefined or value is not None}
 
     def table(self) -> Table:
+        """The fit table.
+
+        Returns
+        -------
+        Table
+            The columns `item` and `value`.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> go.table()
+        item       value
+        model      go
+        a          100
+        b          0.05
+        test_end   20
+        total      100
+        remaining  36.7879
+        """
         return Table(("item", "value"), tuple(self.items().items()))
 
     def curves(self, t: ArrayLike) -> Table:
-        """Every curve at these times. Reliability takes them as missions from the end of testing."""
-        times = np.atleast_1d(floats(t))
+        """Every curve at some times.
+
+        Parameters
+        ----------
+        t : list or array
+            The times. Reliability takes them as missions from the end of testing.
+
+        Returns
+        -------
+        Table
+            A row for each time.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+        >>> go.curves([1, 10])
+        time  mean     intensity  remaining  hazard  reliability
+        1     4.87706  4.75615    95.1229    0.05    0.166266
+        10    39.3469  3.03265    60.6531    0.05    5.17152e-07
+        """
+        times = np.ravel(_times(t, "t"))
         undefined = np.full(len(times), None)
         return Table.from_columns(
             time=times,
@@ -174,18 +529,132 @@ class Fit:
             reliability=self.reliability(times),
         )
 
+    def bounds(self, level: float = 0.95, target: float | None = None, dispersion: float | str = 1) -> Table:
+        """Confidence intervals by profile likelihood. They take the model as true.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        target : float, optional
+            An intensity objective, which adds the row "time_to".
+        dispersion : float or "measured"
+            How many times as much as Poisson's the counts scatter. It widens the bounds for failures that come in
+            bursts.
+
+        Returns
+        -------
+        Table
+            A row for each parameter and prediction. A bound that the data do not set is infinite.
+
+        Raises
+        ------
+        NotDefined
+            Unless the fit is one to data, by maximum likelihood, with the model's options left out.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> srel_xl.fit("delayed_s", data).bounds()
+        quantity   estimate   lower       upper
+        a          27.4915    18.1284     39.9795
+        b          0.0185792  0.0121468   0.0255334
+        total      27.4915    18.1284     39.9795
+        remaining  1.49154    0.313304    6.5568
+        intensity  0.0228025  0.00683278  0.0619078
+        """
+        from srel_xl.core.evidence.bounds import Bounds
+
+        return Bounds(self, self._data_of_a_plain_fit("bounds"), level, dispersion).table(target)
+
+    def goodness_of_fit(self, replicates: int = 199) -> "Goodness":
+        """Test whether the model could have produced its data.
+
+        The test is Kolmogorov-Smirnov for times, and chi-square for counts. Its p-value comes from fitting simulated
+        records, with a fixed seed.
+
+        Parameters
+        ----------
+        replicates : int
+            How many records to simulate, from 19 to 9,999.
+
+        Returns
+        -------
+        Goodness
+            It has `test`, `statistic`, `p`, `replicates` and `to_pandas()`. A p of 0.05 or less speaks against the
+            model.
+
+        Raises
+        ------
+        NotDefined
+            Unless the fit is one to data, by maximum likelihood, with the model's options left out.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> go = srel_xl.fit("go", data)
+        >>> go.goodness_of_fit()
+        Kolmogorov-Smirnov statistic 0.2044, with p = 0.015, which speaks against the model.
+        """
+        from srel_xl.core.evidence.goodness import goodness_of_fit
+
+        if not given_number(replicates, "replicates").is_integer():
+            raise DomainError(f"replicates is {replicates}: give a whole number")
+        return goodness_of_fit(self, self._data_of_a_plain_fit("a test of fit"), int(replicates))
+
+    def plot(self, until: float | None = None) -> "Figure":
+        """Draw the failures with the fitted curve, and the intensity beneath them.
+
+        Parameters
+        ----------
+        until : float, optional
+            The last time shown. The default is one and a half times the test's length.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it, and its `savefig` writes it to a file.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> from srel_xl.datasets import NTDS_GAPS
+        >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+        >>> go = srel_xl.fit("go", data)
+        >>> [axes.get_ylabel() for axes in go.plot().axes]
+        ['Failures so far', 'Failure intensity']
+        """
+        from srel_xl.report.fit_chart import fit_chart
+
+        last = 1.5 * self.now if until is None else given_number(until, "until")
+        if not 0 < last < math.inf:
+            raise DomainError("the chart has no length: give until, a time above 0")
+        return fit_chart(self, last)
+
+    def _data_of_a_plain_fit(self, wanted: str) -> FailureData:
+        if self.data is None:
+            raise NotDefined(f"this model has parameters but no data: for {wanted}, make it with srel_xl.fit")
+        if self.method != "ml" or self.options:
+            raise NotDefined(f"for {wanted}, fit by maximum likelihood, and with the model's options left out")
+        return self.data
+
     def _time(self, t: ArrayLike | None) -> Floats:
         return floats(self.now) if t is None else _times(t, "t")
 
 
 def _times(values: ArrayLike, name: str) -> Floats:
-    times = floats(values)
+    times = given_numbers(values, name)
     if not np.all(times >= 0):
         raise DomainError(f"{name} must be 0 or more")
     return times
 
 
 def _evaluated(function: Callable[..., ArrayLike], *arguments: Floats) -> Floats | float:
+    require_one_shape(*arguments)
     with np.errstate(all="ignore"):
         result = floats(function(*arguments))
     return result if result.ndim else float(result)

@@ -1,11 +1,12 @@
 """Fit a model by its id, or make one from typed parameters."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
+from srel_xl.core.arrays import given_number
 from srel_xl.core.errors import DataError, DomainError, NoEstimate
 from srel_xl.core.growth.estimation.criteria import Method
 from srel_xl.core.growth.fit_result import Fit
@@ -15,12 +16,40 @@ from srel_xl.core.record.data import FailureData, require_data
 
 
 def fit(model: str, data: FailureData, method: str = "ml", **options: Any) -> Fit:
-    """Fit by maximum likelihood ("ml"), or by least squares on the running total ("ls").
+    """Fit a growth model. It needs no starting values.
 
-    Raises `NoEstimate`, with the reason, where the data have no estimate under the model.
+    Parameters
+    ----------
+    model : str
+        An id from `MODELS`, such as "go".
+    data : FailureData
+        The failures.
+    method : {"ml", "ls"}
+        Maximum likelihood, or least squares on the running total.
+    **options
+        The model's own, such as `phases`. Its worksheet function lists them.
+
+    Returns
+    -------
+    Fit
+        The parameters, and all that they predict.
+
+    Raises
+    ------
+    NoEstimate
+        If the data have no estimate under the model. The message says why.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> from srel_xl.datasets import NTDS_GAPS
+    >>> data = srel_xl.FailureData.from_gaps(NTDS_GAPS)
+    >>> go = srel_xl.fit("go", data)
+    >>> round(go.params["a"], 2), round(go.remaining(), 1)
+    (33.99, 8.0)
     """
     definition, data = model_named(model), require_data(data)
-    if method not in tuple(Method):
+    if not isinstance(method, str) or method not in tuple(Method):
         raise DataError(f'method is "{method}": give "ml" or "ls"')
     if unknown := set(options) - set(definition.options):
         raise DataError(f"{definition.id} has no option {', '.join(sorted(unknown))}: leave it out")
@@ -48,6 +77,8 @@ def fit(model: str, data: FailureData, method: str = "ml", **options: Any) -> Fi
         data.end,
         str(method),
         estimate.extras,
+        data,
+        tuple(options),
     )
 
 
@@ -58,18 +89,48 @@ def from_parameters(
     failures: int | None = None,
     **extras: float,
 ) -> Fit:
-    """A model with known parameters. Without `test_end`, its predictions start from time 0."""
+    """Make a model from known parameters.
+
+    Parameters
+    ----------
+    model : str
+        An id from `MODELS`.
+    parameters : list or dict
+        Its parameters, in order or by name.
+    test_end : float, optional
+        The time from which predictions start. The default is 0.
+    failures : int, optional
+        The failures by then, which a model of gaps needs.
+    **extras : float
+        Further rows of the model's fit table, such as `tau`.
+
+    Returns
+    -------
+    Fit
+        It predicts like any other, but has no data and no likelihood.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> go = srel_xl.from_parameters("go", {"a": 100, "b": 0.05}, test_end=20)
+    >>> round(go.mean(), 2)
+    63.21
+    """
     definition = model_named(model)
     if hasattr(parameters, "to_dict") and any(isinstance(label, str) for label in parameters.to_dict()):
         parameters = parameters.to_dict()  # a Series goes by its labels
+    if not isinstance(parameters, Sized) or isinstance(parameters, str):
+        raise DataError(f"the parameters are a {type(parameters).__name__}: give a list of numbers, or a dictionary")
     names = definition.names(len(parameters))
     if isinstance(parameters, Mapping):
         if set(parameters) != set(names):
             raise DataError(f"the parameters of {definition.id} are {', '.join(names)}: give each of them")
         parameters = [parameters[name] for name in names]
-    values = [float(value) for value in parameters]
-    if test_end is not None and not 0 <= test_end < math.inf:
+    values = [given_number(value, name) for name, value in zip(names, parameters, strict=True)]
+    if test_end is not None and not 0 <= given_number(test_end, "test_end") < math.inf:
         raise DomainError(f"test_end is {test_end:g}: give 0 or more")
+    if failures is not None and not (given_number(failures, "failures").is_integer() and failures >= 0):
+        raise DomainError(f"failures is {failures:g}: give a whole number, 0 or more")
     if definition.needs_times and test_end and failures is None:
         raise DataError(f"{definition.id} depends on the failures so far: give their number with test_end")
     definition.check(values, History(failures or 0, test_end or 0.0, extras))

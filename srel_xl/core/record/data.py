@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srel_xl.core.arrays import Floats, floats
+from srel_xl.core.arrays import Floats, floats, given_number
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.record.days import DAY, SERIAL_ZERO, date_serial, in_utc
 from srel_xl.core.record.notes import Meaning, Note, Weight, as_notes
@@ -24,7 +24,32 @@ End: TypeAlias = float | datetime.date | datetime.timedelta | np.datetime64 | np
 
 @dataclass(frozen=True, eq=False)
 class FailureData:
-    """Failures seen from time 0 to `end`. Build it with `from_times`, `from_gaps` or `from_counts`."""
+    """Failures seen from time 0 to the end of testing.
+
+    Make it with one of the `from_` methods, or with `srel_xl.read`.
+
+    Attributes
+    ----------
+    times : array
+        The time of each failure or, with `counts`, the end of each period.
+    counts : array or None
+        The failures in each period.
+    end : float
+        The end of testing.
+    failures : int
+        Their number.
+    unit : str or None
+        The unit of time, in the plural, if it is known.
+    notes : tuple of str
+        How a table was read. `left_out` and `warnings` hold the weightier ones.
+
+    Examples
+    --------
+    >>> import srel_xl
+    >>> data = srel_xl.FailureData.from_gaps([9, 12, 11], end=40)
+    >>> data.failures, data.times, data.tail
+    (3, array([ 9., 21., 32.]), 8.0)
+    """
 
     times: Floats
     """The time of each failure or, with `counts`, the end of each period."""
@@ -46,9 +71,26 @@ class FailureData:
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: End = None) -> Self:
-        """Times since the start of testing, in order. `end` defaults to the last one.
+        """Make a record from the time of each failure.
 
-        Durations count in days. So do dates, which may be in any order, from the midnight before the first.
+        Parameters
+        ----------
+        times : list or array
+            Times since the start of testing, in order. Durations count in days. So do dates, which may be in any order,
+            from the midnight before the first.
+        end : float, date or timedelta, optional
+            When testing ended, counted from its start. The default is the last row.
+
+        Returns
+        -------
+        FailureData
+            The record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_times([9, 21, 32]).gaps
+        array([ 9., 12., 11.])
         """
         days, form = in_days(times)
         if form == "dates":
@@ -61,7 +103,26 @@ class FailureData:
 
     @classmethod
     def from_gaps(cls, gaps: ArrayLike, end: End = None) -> Self:
-        """Times between failures. `end` counts from the start of testing. Durations count in days."""
+        """Make a record from the times between failures.
+
+        Parameters
+        ----------
+        gaps : list or array
+            The first counts from the start of testing. Durations count in days.
+        end : float, date or timedelta, optional
+            When testing ended, counted from its start. The default is the last row.
+
+        Returns
+        -------
+        FailureData
+            The record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_gaps([9, 12, 11]).times
+        array([ 9., 21., 32.])
+        """
         days, form = in_days(gaps)
         if form == "dates":
             raise DataError("the gaps are dates: give them to from_times")
@@ -70,9 +131,28 @@ class FailureData:
 
     @classmethod
     def from_counts(cls, counts: ArrayLike, ends: ArrayLike | None = None, end: End = None) -> Self:
-        """Failures in each period. The periods end at `ends`, or at 1, 2, 3…
+        """Make a record from the failures in each period.
 
-        A date is its period's last day, and the first period is then as long as the second.
+        Parameters
+        ----------
+        counts : list or array
+            Whole numbers.
+        ends : list or array, optional
+            When each period ends. The default is 1, 2, 3 and so on. A date is its period's last day, and the first
+            period is then as long as the second.
+        end : float, date or timedelta, optional
+            When testing ended, counted from its start. The default is the last row.
+
+        Returns
+        -------
+        FailureData
+            The record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_counts([9, 4, 1], ends=[7, 14, 21]).cumulative
+        array([ 9., 13., 14.])
         """
         days, form = in_days(() if ends is None else ends)
         if form == "dates":
@@ -99,14 +179,55 @@ class FailureData:
 
     @classmethod
     def from_cumulative(cls, totals: ArrayLike, ends: ArrayLike | None = None, end: End = None) -> Self:
-        """The running total of failures at the end of each period."""
+        """Make a record from the running total of failures.
+
+        Parameters
+        ----------
+        totals : list or array
+            The total at the end of each period.
+        ends : list or array, optional
+            When each period ends. The default is 1, 2, 3 and so on. A date is its period's last day, and the first
+            period is then as long as the second.
+        end : float, date or timedelta, optional
+            When testing ended, counted from its start. The default is the last row.
+
+        Returns
+        -------
+        FailureData
+            The record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_cumulative([9, 13, 14]).counts
+        array([9., 4., 1.])
+        """
         values = nearly_whole(_column(totals, "running total"))
         _require_order(values, "running total", "correct it, or read the values as counts")
         return cls.from_counts(np.diff(values, prepend=0), ends, end)
 
     @classmethod
     def from_days(cls, days: ArrayLike, end: float | None = None) -> Self:
-        """Days since midnight of the first day, in any order. Whole days are counts for those days."""
+        """Make a record from the day of each failure.
+
+        Parameters
+        ----------
+        days : list or array
+            Days since the midnight that began the first day, in any order. If all are whole, they become daily counts.
+        end : float, optional
+            When testing ended, in days.
+
+        Returns
+        -------
+        FailureData
+            The record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_days([2, 0, 0]).counts
+        array([2., 0., 1.])
+        """
         values = np.sort(_column(days, "day"))
         if len(values) == 0 or np.any(values != np.floor(values)):
             return cls.from_times(values, end)
@@ -165,7 +286,26 @@ class FailureData:
         return self.end - float(self.times[-1]) if len(self.times) else self.end
 
     def until(self, time: float) -> "FailureData":
-        """What was known at `time`. Counts stop at the last whole period."""
+        """Cut the record to what was known at an earlier time.
+
+        Parameters
+        ----------
+        time : float
+            The new end of testing. Counts stop at the last whole period before it.
+
+        Returns
+        -------
+        FailureData
+            The shorter record.
+
+        Examples
+        --------
+        >>> import srel_xl
+        >>> srel_xl.FailureData.from_times([9, 21, 32]).until(25).times
+        array([ 9., 21.])
+        """
+        if not 0 <= given_number(time, "time") < math.inf:
+            raise DomainError(f"the time is {time:g}: give 0 or more")
         kept = int(np.searchsorted(self.times, time, side="right"))
         if self.counts is None:
             return FailureData(self.times[:kept], None, time, self.unit, self.origin)

@@ -6,11 +6,8 @@ from typing import Annotated, Any
 from srel_xl.core.arrays import Floats, Table
 from srel_xl.core.decisions import stopping
 from srel_xl.core.errors import DomainError
-from srel_xl.core.evidence import bursts
 from srel_xl.core.evidence.bounds import Bounds
 from srel_xl.core.forecasting.forecast import Forecast
-from srel_xl.core.growth.fit_result import Fit
-from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.failure_range import (
     Data,
     Kind,
@@ -43,12 +40,6 @@ Dispersion = Annotated[
         'Widens the bounds for bursts: "measured", or how many times as much as Poisson\'s the counts scatter.',
     ),
 ]
-
-
-def _bounds(fitted: Fit, failures: FailureData, level: float, dispersion: float | str) -> Bounds:
-    return Bounds(
-        fitted, failures, level, bursts.dispersion(fitted, failures) if isinstance(dispersion, str) else dispersion
-    )
 
 
 _risk = number_that(lambda risk: 0 < risk < 0.5, "a risk between 0 and 0.5, such as 0.1")
@@ -157,15 +148,9 @@ def srgm_bounds(
     On thousands of failures, any model with three parameters can take a second.
     """
     failures = read_failures(data, kind, test_end)
-    bounds = _bounds(cached_fit(model, failures), failures, level, dispersion)
-    if quantity == "time_to" and target is None:
-        raise DomainError('"time_to" needs a target: give an intensity objective after the level')
-    every_name = bounds.quantities if target is None else [*bounds.quantities, "time_to"]
-    names = [quantity] if quantity else every_name
-    rows = (
-        (name, *interval_cells(bounds.time_to(target or 0) if name == "time_to" else bounds.of(name))) for name in names
-    )
-    return Table(("quantity", "estimate", "lower", "upper"), tuple(rows))
+    bounds = Bounds(cached_fit(model, failures), failures, level, dispersion)
+    table = bounds.table(target, quantity)
+    return Table(table.header, tuple((row[0], *interval_cells(row[1:])) for row in table.rows))
 
 
 @TOPIC.function('=SRGM_RELEASE("go",NTDS_TIMES,0.01,,"time")', 264.6220139, spills=True)
@@ -197,7 +182,7 @@ def srgm_release(
         raise DomainError(f"objective is {objective:g}: with a mission it is a reliability, so give less than 1")
     failures = read_failures(data, kind, test_end)
     fitted = cached_fit(model, failures)
-    interval = _bounds(fitted, failures, level, dispersion).time_to(objective, mission)
+    interval = Bounds(fitted, failures, level, dispersion).time_to(objective, mission)
     rows = dict(zip(("time", "lower", "upper"), interval_cells(interval), strict=True))
     rows["failures"] = fitted.further(interval.estimate)
     return rows[item] if item else list(rows.items())

@@ -76,7 +76,7 @@ class Curve(ABC):
         grid = end * np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-14, 1, 400))
         means = self.increase(floats(0.0), grid)
         times = np.interp(np.sort(rng.uniform(0, means[-1], failures - ends_at_a_failure)), means, grid)
-        return FailureData(np.append(times, [end] * ends_at_a_failure), None, end)
+        return FailureData(np.append(times, end) if ends_at_a_failure else times, None, end)
 
     def squared_error(self, data: FailureData) -> float:
         return float(np.square(data.cumulative - self.mean(data.times)).sum())

@@ -57,6 +57,8 @@ def log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
 
 
 class Shape(ABC):
+    """A distribution function F, with its parameters filled in. A new one needs `log_cdf`, `log_pdf` and `log_sf`."""
+
     bounded: ClassVar[bool] = True
     """Whether F tends to 1. If not it grows for ever, and there is no `log_sf`."""
 

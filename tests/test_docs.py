@@ -43,3 +43,7 @@ def test_every_work_that_the_code_cites_is_in_the_bibliography():
         text = " ".join(path.read_text("utf-8").split())
         for author, year in re.findall(r"([A-Z][a-z]{3,})(?:'s| et al\.)? \(?(19\d\d|20[012]\d)[;)]", text):
             assert any(author in entry and f"({year})" in entry for entry in entries), (path.name, author, year)
+
+
+def test_the_readme_counts_the_models():
+    assert f"There are {len(srel_xl.MODELS)} models" in (ROOT / "README.md").read_text("utf-8")

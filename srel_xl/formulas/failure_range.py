@@ -138,7 +138,7 @@ def _read_once(grid: Grid, choices: Choices) -> Imported | str:
     """The data, or why they are refused."""
     # A sheet reads one range in many cells, and comparing it costs far less than reading it. TRUE equals 1, though.
     for earlier_choices, earlier_grid, earlier in tuple(_LATEST):
-        if choices == earlier_choices and grid == earlier_grid and bool not in map(type, itertools.chain(*grid)):
+        if choices == earlier_choices and grid == earlier_grid and not _holds_a_boolean(grid):
             return earlier
     result: Imported | str
     try:
@@ -147,6 +147,11 @@ def _read_once(grid: Grid, choices: Choices) -> Imported | str:
         result = question.worded(Door.CELL)
     _LATEST.appendleft((choices, grid, result))
     return result
+
+
+def _holds_a_boolean(grid: Grid) -> bool:
+    blank = [None] * len(grid[0])
+    return bool in map(type, itertools.chain.from_iterable(row for row in grid if row != blank))
 
 
 def forget_ranges() -> None:

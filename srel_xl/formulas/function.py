@@ -23,7 +23,6 @@ from srel_xl.reading.cells import (
     Outcome,
     is_blank,
     is_single,
-    to_cell,
     to_grid,
 )
 
@@ -254,7 +253,7 @@ def _broadcast(ranges: Mapping[Argument, Grid]) -> tuple[int, int, list[list[Cel
 
 def _outcome(result: object) -> Outcome:
     grid = to_grid([result.header, *result.rows] if isinstance(result, Table) else result)
-    cells: Grid = [["" if cell is None else to_cell(cell) for cell in row] for row in grid]
+    cells: Grid = [["" if cell is None else cell for cell in row] if None in row else row for row in grid]
     if isinstance(result, Table):
         cells = HeadedGrid(cells)
     return Outcome(cells, _NOT_FINITE if any(ExcelError.NUM in row for row in cells) else None)

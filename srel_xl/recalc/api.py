@@ -1,12 +1,14 @@
 """Recalculate a workbook, read its saved values, or evaluate one formula against it."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 from srel_xl.core.errors import require_type
 from srel_xl.garbage import without_garbage_collection
-from srel_xl.reading.cells import Grid, Outcome, to_grid
+from srel_xl.reading.cells import ExcelError, Grid, Outcome, to_grid
 from srel_xl.recalc.calls import first_error
 from srel_xl.recalc.engine.calculation import Calculation
 from srel_xl.recalc.engine.findings import stale_cells
@@ -21,8 +23,12 @@ from srel_xl.xlsx.errors import FormulaError, WorkbookError
 from srel_xl.xlsx.package import Element, Package
 from srel_xl.xlsx.patching import Patch
 from srel_xl.xlsx.sheet import Sheet
+from srel_xl.xlsx.values import as_saved
 
 _FOREIGN = "the formula needs another workbook, an add-in or a macro"
+_Tables: TypeAlias = defaultdict[str, list[tuple[Area, Grid]]]
+"""The results of array formulas, by the name of their sheet."""
+_MOST_POINTS = 100_000
 _ROUNDED = "the workbook computes with precision as displayed, and these results are not rounded so"
 
 
@@ -74,19 +80,21 @@ def recalculate_bytes(
 
     parts: dict[str, bytes] = {}
     stale: list[StaleCell] = []
+    tables: _Tables = defaultdict(list)
     exempt = plan.ever_changing(calculation.layout) if find_stale else set()
     for sheet in book.sheets.values():
         patch = Patch(sheet)
         patch.set_plain(calculation.plain_results(sheet))
         for cell, grid in calculation.array_results(sheet):
             patch.set_array(cell, grid)
+            tables[sheet.name].append((Area.at(cell.row, cell.column, len(grid), len(grid[0])), grid))
         if xml := patch.applied():
             parts[sheet.part] = xml
             stale += stale_cells(sheet, patch.changed, exempt) if find_stale else ()
     report = _report(book, plan, calculation, stale)
     if charts:
         sheets = {key: s.with_xml(parts[s.part]) if s.part in parts else s for key, s in book.sheets.items()}
-        parts |= _patched_charts(charts, book, replace(book, sheets=sheets), calculation, report, bool(typed))
+        parts |= _patched_charts(charts, book, replace(book, sheets=sheets), calculation, tables, report, bool(typed))
     return container.with_parts(parts), report
 
 
@@ -105,12 +113,18 @@ def _report(book: Book, plan: Plan, calculation: Calculation, stale: list[StaleC
 
 
 def _patched_charts(
-    charts: Mapping[str, Element], old: Book, fresh: Book, calculation: Calculation, report: Report, was_typed_in: bool
+    charts: Mapping[str, Element],
+    old: Book,
+    fresh: Book,
+    calculation: Calculation,
+    tables: _Tables,
+    report: Report,
+    was_typed_in: bool,
 ) -> dict[str, bytes]:
     @functools.lru_cache(maxsize=64)
     def chart_data(reference: str) -> Grid | None:
         try:
-            return _series(fresh, calculation, reference)
+            return _within_a_table(fresh, tables, reference) or _series(fresh, calculation, reference)
         except FormulaError as problem:
             report.warnings.append(CellWarning(reference, f"{problem}, so a chart keeps its saved points"))
             return None
@@ -119,6 +133,18 @@ def _patched_charts(
         return was_typed_in or _saved(old, reference) not in (None, chart_data(reference))
 
     return {part: xml for part, root in charts.items() if (xml := patch_chart(root, chart_data, has_changed))}
+
+
+def _within_a_table(book: Book, tables: _Tables, reference: str) -> Grid | None:
+    """The cells from the array that has just been computed, which is quicker than reading them back from the sheet."""
+    if found := book.locate(reference, book.first_sheet):
+        sheet, area = found
+        for table, grid in tables[sheet.name]:
+            if area.within(table) == area and area.size <= _MOST_POINTS:
+                rows = grid[area.top - table.top : area.bottom - table.top + 1]
+                cells = [row[area.left - table.left : area.right - table.left + 1] for row in rows]
+                return [[as_saved(cell) if type(cell) is ExcelError else cell for cell in row] for row in cells]
+    return None
 
 
 def read_values(package: bytes, references: Iterable[str]) -> dict[str, Grid]:

@@ -1,6 +1,7 @@
 """Our functions inside the engine: values across the boundary, and a record of the calls that failed."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -52,8 +53,13 @@ def grid_from_engine(value: Any) -> Grid:
         return [[from_engine(value)]]
     if not (value and value[0]):
         return [[None]]
+    # Most rows of a template's ranges are blank, and stay as they are.
+    blanks, texts = [None] * len(value[0]), [""] * len(value[0])
     return LegalGrid(
-        [[cell if cell is None or type(cell) is str else from_engine(cell) for cell in row] for row in value]
+        row
+        if row in (blanks, texts)
+        else [cell if cell is None or type(cell) is str else from_engine(cell) for cell in row]
+        for row in value
     )
 
 
@@ -62,7 +68,9 @@ def to_engine(cell: Cell) -> object:
 
 
 def first_error(grid: Grid) -> ExcelError | None:
-    return next((cell for row in grid for cell in row if isinstance(cell, ExcelError)), None)
+    if ExcelError not in map(type, itertools.chain.from_iterable(grid)):  # This test runs no Python for each cell.
+        return None
+    return next(cell for row in grid for cell in row if isinstance(cell, ExcelError))
 
 
 class Failure(NamedTuple):
@@ -75,15 +83,14 @@ class Failure(NamedTuple):
 class Calls:
     """Registers the catalogue with an engine, and remembers how each call ended the last time it ran."""
 
-    def __init__(
-        self,
-    ) -> None:
+    def __init__(self) -> None:
+        self._latest: dict[str, tuple[tuple[object, ...], object]] = {}
         self.failures: dict[tuple[str, int, int], dict[int, Failure]] = {}
         self.crash: BaseException | None = None
 
     def register(self, engine: formualizer.Workbook) -> None:
         for function in catalogue().values():
-            engine.register_function(engine_name(function.name), functools.partial(self._call, function))
+            engine.register_function(engine_name(function.name), functools.partial(self._call_once, function))
 
     def raise_any_crash(self) -> None:
         if self.crash:
@@ -93,6 +100,14 @@ class Calls:
         """The failed call that best explains an error in this cell."""
         failures = self.failures.get((sheet, row, column), {})
         return min(failures.values(), key=lambda failure: failure.passed_on, default=None)
+
+    def _call_once(self, function: "Function", *call: Any) -> object:
+        """The engine computes the chosen branch of an IF twice over. `call` begins with its cell, or with row 0."""
+        latest = self._latest.get(function.name)
+        # Cells that are not yet computed arrive blank, so equal arguments are the same ones, although TRUE equals 1.
+        if latest is None or latest[0] != call or not call[1]:
+            latest = self._latest[function.name] = call, self._call(function, *call)
+        return latest[1]
 
     def _call(self, function: "Function", sheet: str, row: float, column: float, number: float, *given: Any) -> object:
         if self.crash:
@@ -112,6 +127,8 @@ class Calls:
             self.failures[cell].pop(int(number), None)
         if len(cells) == len(cells[0]) == 1:
             return to_engine(cells[0][0])
+        if first_error(cells) is None:
+            return list(cells)
         return [[to_engine(value) for value in line] for line in cells]
 
 

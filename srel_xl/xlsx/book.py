@@ -2,6 +2,7 @@
 
 import functools
 import io
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from lxml import etree
@@ -37,6 +38,12 @@ class Book:
     has_calculation_chain: bool = False
     """Excel saves one. The programs that write a workbook without computing it do not."""
     rounds_to_display: bool = False
+
+    @property
+    def outline(self) -> Hashable:
+        """All that a formula's meaning can depend on, bar what the cells hold. Copies of a template have the same."""
+        tables = tuple((*table[:-1], *table.columns) for table in self.tables.values())
+        return tuple(sheet.name for sheet in self.sheets.values()), tuple(self.names.items()), tables
 
     def definition(self, reference: str, sheet: str) -> str | None:
         """What a name stands for in a formula on `sheet`, whose own names come first."""

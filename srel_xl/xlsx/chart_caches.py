@@ -9,6 +9,9 @@ from srel_xl.xlsx.package import Element, serialize, sibling_tag
 from srel_xl.xlsx.values import escape_controls, number_text
 
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
+_CHART = {"c": "http://schemas.openxmlformats.org/drawingml/2006/chart"}
+_VALUES = etree.XPath("c:pt/c:v/text()", namespaces=_CHART, smart_strings=False)
+_INDICES = etree.XPath("c:pt/@idx", namespaces=_CHART, smart_strings=False)
 
 
 def references_in(root: Element) -> list[str]:
@@ -80,6 +83,9 @@ def _holds(cache: Element, levels: list[list[str | None]]) -> bool:
     if count is None or count.get("val") != str(len(levels[0])):
         return False
     is_numeric = cache.tag.endswith("numCache")
+    # Most caches have a number at every index, and the library compares those without a visit to each.
+    if is_numeric and _VALUES(cache) == levels[0] and _INDICES(cache) == list(map(str, range(len(levels[0])))):
+        return True
     saved = [
         {p.get("idx"): p[0].text or "" if len(p) else "" for p in holder.iterchildren("{*}pt")}
         for holder in cache.findall("{*}lvl") or [cache]

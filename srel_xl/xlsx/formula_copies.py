@@ -5,7 +5,7 @@ Reading and rewriting are then done once for all the copies, and the engine too 
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import formualizer
 
@@ -43,6 +43,11 @@ class Formula:
     @property
     def text(self) -> str:
         return from_xml(self._xml).removeprefix("=")
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for the same formula in the same cells of another workbook."""
+        return self._xml, self.row, self.last_row, self.column, self.first_column, self.last_column
 
     def text_at(self, row: int, column: int) -> str:
         down, across = row - self.row, column - self.column

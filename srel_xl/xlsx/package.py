@@ -32,6 +32,7 @@ _ZIP_FAULTS = (
     ValueError,
 )
 _PROTECTED = "the workbook is password-protected: save a copy without the password"
+_PLAIN_UTF_8 = (b'<?xml version="1.0" encoding="UTF-8"', b"<?xml version='1.0' encoding='UTF-8'")
 _NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 NOT_A_WORKBOOK = "this is not an Excel workbook: give a file saved as .xlsx or .xlsm"
 
@@ -110,7 +111,10 @@ class Package:
         return data
 
     def tree(self, part: str) -> Element:
-        return parse_xml(self.read_xml(part), part)
+        data = self.read(part)
+        if not data.startswith(_PLAIN_UTF_8) or b"<!" in data:  # Otherwise it can declare no document type.
+            parse_xml(data, part, _Discard())
+        return parse_xml(data, part)
 
     def relationships(self, part: str) -> dict[str, Relationship]:
         """The parts of this package that `part` refers to, by id. The package itself is ""."""

@@ -1,6 +1,7 @@
 """New values spliced into a sheet's XML. A cell whose value stands is not touched."""
 
 import bisect
+import functools
 import operator
 import re
 from collections import defaultdict
@@ -64,7 +65,11 @@ class Patch:
         self._edits += _set_value(self._sheet, anchor, grid[0][0], formula)
         self._areas.append(area)
         if area.size > 1:
+            is_fixed = area == cell.area and not cell.dynamic  # No other spill can have left cells to clear there.
+            rows = self._sheet.plain_rows(cell.lower_rows) if is_fixed and area.height > 1 else None
             for row, line in enumerate(grid, cell.row):
+                if rows and row > cell.row and rows[row - cell.row - 1].groups()[1:] == tuple(map(_as_written, line)):
+                    continue
                 self._members[row].update(enumerate(line, cell.column))
         self.changed.append((cell, grid))
 
@@ -96,6 +101,11 @@ def _set_value(
     content = b"" if value is None else (formula or cell["f"] or b"") + content + rest
     xml = b'<c r="%b%b"%b%b>%b</c>' % (cell["column"], cell["row"], attributes, kind, content)
     return [(cell.start(), cell.end(), xml if content or attributes else b"")]
+
+
+@functools.lru_cache(maxsize=4096, typed=True)
+def _as_written(value: Cell) -> bytes:
+    return b"%b>%b" % encode(value)
 
 
 def _holds(sheet: Sheet, cell: CellXml, value: Cell) -> bool:

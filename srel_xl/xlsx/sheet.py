@@ -13,7 +13,7 @@ from lxml import etree
 
 from srel_xl.reading.cells import Cell, Grid
 from srel_xl.xlsx import values
-from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_number, parse_area
+from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_letters, column_number, parse_area
 from srel_xl.xlsx.errors import damaged
 from srel_xl.xlsx.formula_copies import Formula
 from srel_xl.xlsx.package import parse_xml, serialize
@@ -30,6 +30,7 @@ _FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL
 _ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
 _UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="\d+")[\s/>]|f\s[^>']*')""")
 _NOT_A_NUMBER = re.compile(rb'<c r="(\w+)"(?: s="\d+"| t="n")*><v>[-+.\deE\s]*[^-+.\deE\s<]')
+_WIDEST_BLOCK = 64
 _OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
 
 
@@ -42,6 +43,14 @@ def attribute(attributes: bytes, name: bytes) -> bytes:
 @functools.cache
 def _attribute_pattern(name: bytes) -> re.Pattern[bytes]:
     return re.compile(rb'\s%b\s*=\s*"([^"]*)"' % name)
+
+
+@functools.lru_cache(maxsize=256)
+def _plain_row_pattern(left: int, right: int) -> re.Pattern[bytes]:
+    """Its first group is the row's number."""
+    cell = rb'<c r="%b%b"(?: s="\d+")?((?: t="\w+")?><v>[^<]*</v>)</c>'
+    cells = (cell % (column_letters(c).encode(), rb"(\d+)" if c == left else rb"\1") for c in range(left, right + 1))
+    return re.compile(b"".join(cells))
 
 
 class FormulaCell(NamedTuple):
@@ -57,6 +66,11 @@ class FormulaCell(NamedTuple):
     def area(self) -> Area:
         return self.array or Area.at(self.row, self.column)
 
+    @property
+    def lower_rows(self) -> Area:
+        """Of an array of several rows, those below the formula's own."""
+        return self.area._replace(top=self.row + 1)
+
 
 _new_tuple = tuple.__new__  # a third of the time of FormulaCell(...)
 
@@ -69,22 +83,33 @@ class Row(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, name: str, part: str, xml: bytes, strings: Callable[[], list[str]], date1904: bool) -> None:
+    def __init__(
+        self,
+        name: str,
+        part: str,
+        xml: bytes,
+        strings: Callable[[], list[str]],
+        date1904: bool,
+        *,
+        is_checked: bool = False,
+    ) -> None:
         self.name, self.part = name, part
         self._strings, self._date1904 = strings, date1904
-        is_usual = b"<sheetData" in xml and not _UNUSUAL.search(xml) and not _OTHER_ENCODING.match(xml)
+        is_usual = is_checked or (b"<sheetData" in xml and not _UNUSUAL.search(xml) and not _OTHER_ENCODING.match(xml))
         self.xml = xml if is_usual else _usual_spelling(xml, part)
         self.xml = re.sub(rb"<sheetData\s*/>", b"<sheetData></sheetData>", self.xml, count=1)
         self.start = self.xml.find(b">", self.xml.find(b"<sheetData")) + 1
         self.end = self.xml.rfind(b"</sheetData")
         if self.end < 0:
             raise damaged(f"{part} is not a worksheet")
-        if cell := _NOT_A_NUMBER.search(self.xml, self.start, self.end):
+        if not is_checked and (cell := _NOT_A_NUMBER.search(self.xml, self.start, self.end)):
             raise damaged(f"{name}!{cell[1].decode()} should hold a number")
         self.cells_in_row = functools.lru_cache(maxsize=2100)(self._cells_in_row)
+        self._blocks: dict[Area, list[CellXml] | None] = {}
 
     def with_xml(self, xml: bytes) -> "Sheet":
-        return Sheet(self.name, self.part, xml, self._strings, self._date1904)
+        """For XML that we made from this sheet's, and that so needs no checking."""
+        return Sheet(self.name, self.part, xml, self._strings, self._date1904, is_checked=True)
 
     @functools.cached_property
     def formulas(self) -> list[FormulaCell]:
@@ -159,6 +184,23 @@ class Sheet:
         for row in rows:
             cells = self.cells_in_row(row)
             yield from (cells[column] for column in range(area.left, area.right + 1) if column in cells)
+
+    def plain_rows(self, area: Area) -> list[CellXml] | None:
+        """A match for each row of the area. Its groups are the row's number, and each cell's type and value.
+
+        A template's tables have thousands of cells, which this spares a visit each. It gives None unless every cell is
+        there, and holds a bare value.
+        """
+        if area not in self._blocks:
+            found = []
+            if area.width <= _WIDEST_BLOCK and area.top in self.rows and area.bottom in self.rows:
+                pattern = _plain_row_pattern(area.left, area.right)
+                found = list(pattern.finditer(self.xml, self.rows[area.top].content, self.rows[area.bottom].end))
+            is_whole = len(found) == area.height and [int(row[1]) for row in found] == list(
+                range(area.top, area.bottom + 1)
+            )
+            self._blocks[area] = found if is_whole else None
+        return self._blocks[area]
 
     def value(self, cell: CellXml | None) -> Cell:
         if cell is None:

@@ -54,6 +54,7 @@ class Piece(NamedTuple):
 class Router:
     def __init__(self, caller: Callable[[], str], layout: Layout, doubts: list[str]) -> None:
         self._caller, self._layout, self._doubts = caller, layout, doubts
+        self.has_read_cells = False
 
     def doubt(self, subject: str) -> None:
         if doubt_message(subject) not in self._doubts:
@@ -207,6 +208,7 @@ class Router:
         return f"IF(AND({','.join(tests)}),{_native(name, arguments)},{in_python})"
 
     def _check_subtotal(self, arguments: list[Piece]) -> None:
+        self.has_read_cells = True
         for _, _, area, sheet in arguments:
             if not area or not sheet:
                 self.doubt("SUBTOTAL of a computed range")
@@ -233,6 +235,7 @@ class Router:
         return text.removesuffix(str(LAST_ROW)) + str(max(self._first_empty_row(sheet), area.top))
 
     def _first_empty_row(self, sheet: Sheet) -> int:
+        self.has_read_cells = True
         last_row = re.compile(rb'<row r="(\d+)"').match(sheet.xml, max(sheet.xml.rfind(b'<row r="'), 0))
         spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
         return min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)

@@ -41,7 +41,7 @@ class ArrayFormula:
     def cells(self) -> Grid:
         height, width = (self.area.height, self.area.width) if self.area else (1, 1)
         if self.area and self.result and (len(self.result), len(self.result[0])) == (height, width):
-            return [[0.0 if value is None else value for value in row] for row in self.result]
+            return [[0.0 if value is None else value for value in row] if None in row else row for row in self.result]
         return [[self.item(down, across) for across in range(width)] for down in range(height)]
 
 

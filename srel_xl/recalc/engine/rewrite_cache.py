@@ -1,7 +1,12 @@
-"""Rewriting done once for each shape of formula: those that differ only in their row numbers."""
+"""Rewriting done once for each shape of formula: those that differ only in their row numbers.
 
+The copies of a template in a batch have the same formulas, so each also takes up what the one before it left.
+"""
+
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import TypeAlias
 
 from srel_xl.recalc.engine.rewriting import Place, Rewriter
 from srel_xl.recalc.spills import Layout
@@ -14,19 +19,38 @@ _FIRST_STAND_IN = 1_030_000
 _STAND_IN = re.compile(r"(?<=[A-Z])103\d{4}(?!\d)")
 # Here a stand-in could change the meaning: in a table's column, or the anchor of a spill.
 _LOOKED_UP = re.compile(r"\[|\d#|ANCHORARRAY|103\d{4}")
-_MOST_SHAPES = 50_000
+_MOST_SHAPES, _MOST_KEPT = 50_000, 5000
+
+
+_Rewritten: TypeAlias = dict[tuple[str, Place], tuple[str, Sequence[str]]]
+
+
+@functools.lru_cache(maxsize=8)
+def rewritten_under(_outline: Hashable, _layout: Hashable) -> _Rewritten:
+    """The formulas that have been rewritten in workbooks with these sheets, names, tables and arrays."""
+    return {}
 
 
 class ShapeCache:
     """Rewrites the formulas of one sheet."""
 
-    def __init__(self, book: Book, sheet: str, layout: Layout) -> None:
-        self._book, self._sheet, self._layout = book, sheet, layout
+    def __init__(self, book: Book, sheet: str, layout: Layout, earlier: _Rewritten) -> None:
+        self._book, self._sheet, self._layout, self._earlier = book, sheet, layout, earlier
+        self._has_read_cells = False
         self._templates: dict[tuple[object, ...], tuple[str, Sequence[str]] | None] = {}
         self._scope_looks_like_cell = any(_RELATIVE_ROW.search((s or "").upper()) for s, _ in book.names)
 
     def rewrite(self, formula: str, row: int, column: int, is_array: bool) -> tuple[str, Sequence[str]]:
         """The rewritten formula, and the doubts about its result."""
+        key = formula, Place(self._sheet, row, column, is_array)
+        if (result := self._earlier.get(key)) is None:
+            result = self._by_shape(formula, row, column, is_array)
+            # A rewriting that looked at this workbook's cells holds for no other, and nor may one made from its shape.
+            if not self._has_read_cells and len(self._earlier) < _MOST_KEPT:
+                self._earlier[key] = result
+        return result
+
+    def _by_shape(self, formula: str, row: int, column: int, is_array: bool) -> tuple[str, Sequence[str]]:
         is_exact = _LOOKED_UP.search(formula) or (self._scope_looks_like_cell and "'" in formula)
         pieces = [formula] if is_exact else _RELATIVE_ROW.split(formula)
         rows = pieces[2::3]
@@ -40,7 +64,9 @@ class ShapeCache:
         if template := self._templates[shape]:
             return template[0].format(*rows), template[1]
         rewriter = Rewriter(self._book, Place(self._sheet, row, column, is_array), self._layout)
-        return rewriter.rewrite(formula), rewriter.doubts
+        text = rewriter.rewrite(formula)
+        self._has_read_cells |= rewriter.has_read_cells
+        return text, rewriter.doubts
 
     def _template(self, pieces: list[str], places: Sequence[int], place: Place) -> tuple[str, Sequence[str]] | None:
         """A format string that takes the row numbers, or None if each cell needs its own rewriting."""
@@ -50,6 +76,7 @@ class ShapeCache:
             text = rewriter.rewrite("".join(pieces))
         except FormulaError:
             return None
+        self._has_read_cells |= rewriter.has_read_cells
         text = text.replace("{", "{{").replace("}", "}}")
         if places:
             if {int(row) - _FIRST_STAND_IN for row in _STAND_IN.findall(text)} != set(places):

@@ -64,6 +64,11 @@ class Rewriter:
         """Whether the same formula would be rewritten differently in another cell of the sheet."""
         self._router = Router(self._caller, layout, self.doubts)
 
+    @property
+    def has_read_cells(self) -> bool:
+        """Whether the result depends on what a sheet holds, such as its last row."""
+        return self._router.has_read_cells
+
     def rewrite(self, formula: str) -> str:
         if not formula.strip():
             raise FormulaError("the formula is empty")
@@ -230,6 +235,7 @@ class Rewriter:
 
     def _agreeing_call(self, name: str, arguments: list[Piece], context: _Context) -> Piece:
         self.depends_on_place |= name == "SUBTOTAL"
+        self._router.has_read_cells |= name == "ERROR.TYPE"
         if name == "ERROR.TYPE" and any(_NEWER_ERROR.search(sheet.xml) for sheet in self._book.sheets.values()):
             self._router.doubt("ERROR.TYPE in a workbook with newer errors, such as #SPILL!,")
         if name == "IF" and arguments and arguments[0].may_be_array and context.in_array > context.in_array_formula:

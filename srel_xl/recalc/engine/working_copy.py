@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence, Set
 from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc.calls import engine_name
 from srel_xl.recalc.engine.arrays import ArrayFormula, Arrays
-from srel_xl.recalc.engine.rewrite_cache import ShapeCache
+from srel_xl.recalc.engine.rewrite_cache import ShapeCache, rewritten_under
 from srel_xl.recalc.spills import Anchor, Layout
 from srel_xl.xlsx.addresses import Area, quoted
 from srel_xl.xlsx.book import SHEET_NAMESPACE, Book
@@ -35,6 +35,7 @@ class WorkingCopy:
     def __init__(self, book: Book, layout: Layout, recomputed: Set[Anchor] | None) -> None:
         """Formulas that are not `recomputed` become their saved values. None stands for all."""
         self._book, self._layout, self._recomputed = book, layout, recomputed
+        self._rewritten = rewritten_under(book.outline, tuple(layout.items()))
         self.arrays = Arrays()
         self.calls_us = False
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}
@@ -68,7 +69,7 @@ class WorkingCopy:
         return b"%b<sheetData>%b</sheetData></worksheet>" % (opening, cells)
 
     def _edits(self, sheet: Sheet) -> list[Edit]:
-        shapes = ShapeCache(self._book, sheet.name, self._layout)
+        shapes = ShapeCache(self._book, sheet.name, self._layout, self._rewritten)
         name, plain, recomputed = sheet.name, self.plain[sheet.name], self._recomputed
         edits: list[Edit] = []
         # A formula's copies down one column are shared, so that only the first is rewritten and parsed.
@@ -93,8 +94,7 @@ class WorkingCopy:
                 if array:
                     text = self.arrays.add(ArrayFormula(name, cell, self._layout[name, row, column]), text)
                     # The engine would read an old result in place of the formula that is put over it.
-                    members = sheet.cells_in(array) if array.size > 1 else ()
-                    edits += ((*member.span(), b"") for member in members if not has_formula(member))
+                    edits += ((*member.span(), b"") for member in _old_results(sheet, cell))
                 elif formula.last_row > row and "ANCHORARRAY" not in formula.text and not _MISREAD_SHEET.search(text):
                     group = b' t="shared" si="%d"' % len(shared)
                     shared[formula, column] = b"><f%b/></c>" % group, doubts
@@ -106,6 +106,17 @@ class WorkingCopy:
             if doubts:
                 self.doubts += (((name, row, column), doubt) for doubt in doubts)
         return edits
+
+
+def _old_results(sheet: Sheet, cell: FormulaCell) -> list[CellXml]:
+    """The other cells of an array, or whole rows of them."""
+    area = cell.area
+    if area.size == 1:
+        return []
+    rows = sheet.plain_rows(cell.lower_rows) if area.height > 1 else None
+    if rows:
+        area = area._replace(bottom=area.top)
+    return [member for member in sheet.cells_in(area) if not has_formula(member)] + (rows or [])
 
 
 def _rewritten(shapes: ShapeCache, cell: FormulaCell) -> tuple[str, Sequence[str]]:

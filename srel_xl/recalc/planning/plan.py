@@ -1,7 +1,7 @@
 """What to recompute. The engine differs from Excel in corners, so Excel's saved values stand where they can."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from srel_xl.recalc.planning.dependants import Dependants, Place
 from srel_xl.recalc.planning.references import EVER_CHANGING, READ_ANYWHERE, Reading, is_foreign, read_formula
@@ -9,6 +9,14 @@ from srel_xl.recalc.spills import Anchor, Layout
 from srel_xl.xlsx.addresses import Area
 from srel_xl.xlsx.book import Book
 from srel_xl.xlsx.formula_copies import Formula
+
+_MOST_KEPT = 5000
+
+
+@functools.lru_cache(maxsize=8)
+def _readings_under(_outline: Hashable) -> dict[Hashable, Reading]:
+    """The formulas that have been read in workbooks with these sheets, names and tables, as copies of a template."""
+    return {}
 
 
 class Plan:
@@ -21,11 +29,14 @@ class Plan:
 
     @functools.cached_property
     def readings(self) -> dict[Formula, Reading]:
-        return {
-            formula: read_formula(self._book, sheet.name, formula)
-            for sheet in self._book.sheets.values()
-            for formula in dict.fromkeys(cell.formula for cell in sheet.formulas)
-        }
+        earlier, found = _readings_under(self._book.outline), {}
+        for sheet in self._book.sheets.values():
+            for formula in dict.fromkeys(cell.formula for cell in sheet.formulas):
+                key = sheet.name, formula.identity
+                found[formula] = earlier.get(key) or read_formula(self._book, sheet.name, formula)
+                if len(earlier) < _MOST_KEPT:
+                    earlier[key] = found[formula]
+        return found
 
     def dependants(self, layout: Layout) -> Dependants:
         if self._graph is None or self._graph[0] != layout:

@@ -167,7 +167,10 @@ def test_an_untruncated_curve_refuses_endless_growth(curve):
 
 
 def test_the_comparison_keeps_its_released_rows_unless_asked_for_all():
-    assert [len(cells("SRGM_COMPARE", NTDS.times, None, None, models)) for models in (None, "all")] == [21, len(MODELS) + 1]
+    assert [len(cells("SRGM_COMPARE", NTDS.times, None, None, models)) for models in (None, "all")] == [
+        21,
+        len(MODELS) + 1,
+    ]
 
 
 def test_the_truncated_normal_refuses_a_rate_that_rises_ever_so_slowly():

@@ -1,0 +1,4 @@
+import os
+
+# Each of pytest's workers has a processor, and numpy's own threads would only fight the others for theirs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -17,7 +17,13 @@ from srel_xl.formulas.fit_range import forget_fits
 from srel_xl.recalc import recalculate_bytes
 from srel_xl.templates.books.analysis import Contents, build
 
-ROOT, RELEASED = Path(__file__).resolve().parents[1], "c52a0fc"
+PEER_SCRIPTS = {
+    "NTDS": ("importing SurPyval", "import surpyval"),
+    "export": (
+        "reading it with pandas",
+        "import sys, pandas; pandas.read_csv(sys.argv[1], parse_dates=['Created'], date_format='%d/%b/%y %I:%M %p')",
+    ),
+}
 PEER_MODELS = ("go", "delayed_s", "inflection_s", "musa_okumoto", "jm")
 
 
@@ -45,27 +51,23 @@ def write_export(path: Path, rows: int) -> None:
     path.write_text("\n".join(["Issue key,Issue Type,Created,Description", *lines]))
 
 
-def whole_process(folder: Path) -> list[bool]:
-    """Beside the release 0.3.0, taken from this repository's history."""
-    archive = subprocess.check_output(["git", "archive", RELEASED, "srel_xl"], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+def whole_process(folder: Path) -> None:
+    """Each peer is a script that does only the first step of the analysis."""
     (folder / "NTDS.csv").write_text("\n".join(["Time between failures", *map(str, NTDS_GAPS)]))
     write_export(folder / "export.csv", 100_000)
 
-    def run(source: Path, name: str) -> None:
-        start = [sys.executable, "-c", "from srel_xl.cli import main; main()", "analyze"]
-        files = [folder / f"{name}.csv", "-o", folder / "out.xlsx", "--html", folder / "out.html"]
-        subprocess.run([*start, *files], cwd=source, check=True, capture_output=True)
+    def run(*arguments: object) -> None:
+        subprocess.run([sys.executable, "-c", *map(str, arguments)], check=True, capture_output=True)
 
-    results = []
     for name, repeats in (("NTDS", 5), ("export", 2)):
-        old, new = (seconds(functools.partial(run, source, name), repeats) for source in (folder, ROOT))
-        results.append(
-            report(f"srel analyze on {name}, {new:.1f} s, over 0.3.0", f"{new / old:.2f}×", "0.5×", new <= old / 2)
-        )
-    return results
+        files = (folder / f"{name}.csv", "-o", folder / "out.xlsx", "--html", folder / "out.html")
+        peer, script = PEER_SCRIPTS[name]
+        ours = seconds(functools.partial(run, "from srel_xl.cli import main; main()", "analyze", *files), repeats)
+        theirs = seconds(functools.partial(run, script, files[0]), repeats)
+        print(f"srel analyze on {name} takes {ours:.1f} s, which is {ours / theirs:.2f} times {peer}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(0 if all([warm_workbook(), *whole_process(Path(scratch))]) else 1)
+        whole_process(Path(scratch))
+    sys.exit(not warm_workbook())

@@ -63,6 +63,8 @@ def _converted(source: bytes, kind: str, target: str, lite: bool | None) -> byte
         return converted
     if kind == ".ods":
         return source
+    if lite is False and target != ".ods" and not is_for_lite(source):
+        raise FileError("this workbook is not in the form for Lite, so there is nothing to take out")
     if target != ".ods" and not (target in _TARGETS and is_for_lite(source)):
         raise click.BadParameter(
             f"this {kind} converts to .ods, so the name must end in that; for xlwings Lite, add --lite", param_hint="-o"

@@ -17,7 +17,7 @@ from srel_xl.recalc.inputs import Inputs, Rows, data_past_the_range, with_inputs
 from srel_xl.recalc.planning.plan import Plan
 from srel_xl.recalc.report import CellWarning, Report, StaleCell
 from srel_xl.xlsx.addresses import Area, quoted
-from srel_xl.xlsx.book import MOST_CELLS, Book, blank_book, read_book
+from srel_xl.xlsx.book import CHECK_SHEET, MOST_CELLS, Book, blank_book, read_book
 from srel_xl.xlsx.chart_caches import patch_chart, references_in
 from srel_xl.xlsx.errors import FormulaError, WorkbookError
 from srel_xl.xlsx.package import Element, Package
@@ -90,7 +90,8 @@ def recalculate_bytes(
             tables[sheet.name].append((Area.at(cell.row, cell.column, len(grid), len(grid[0])), grid))
         if xml := patch.applied():
             parts[sheet.part] = xml
-            stale += stale_cells(sheet, patch.changed, exempt) if find_stale else ()
+            if find_stale and sheet.name != CHECK_SHEET:  # That sheet is saved without results on purpose.
+                stale += stale_cells(sheet, patch.changed, exempt)
     report = _report(book, plan, calculation, stale)
     if charts:
         sheets = {key: s.with_xml(parts[s.part]) if s.part in parts else s for key, s in book.sheets.items()}

@@ -135,6 +135,12 @@ def test_recalc_keeps_the_parts_and_values_drops_them():
     assert saved(frozen).worksheets[0]["C3"].value == 40
 
 
+def test_a_fresh_workbook_is_not_stale_for_its_checks():
+    converted = to_lite((ROOT / "workbook_templates" / "fault_counting.xlsx").read_bytes())
+    report = recalculate_bytes(converted, find_stale=True)[1]
+    assert (report.stale, report.errors, report.other_errors, report.warnings) == ([], [], [], [])
+
+
 def blanks_as_zeros(real, function, arguments):
     grids = (None if a is None and function.name != "SREL_BLOCK" else to_grid(a) for a in arguments)
     return real(function, *(grid and [[0.0 if c is None else c for c in row] for row in grid] for grid in grids))

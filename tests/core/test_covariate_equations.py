@@ -133,7 +133,7 @@ def test_plans_that_need_no_effort_or_that_no_effort_can_meet():
     assert value("EFFORT_PLAN", *arguments(COUNTS), "gm", None, 0.01, "budget") == 0
     assert f"over {GM['remaining']:.3g}" in refusal("EFFORT_PLAN", *arguments(COUNTS), "gm", None, 5000)
     assert "the same 3 columns" in refusal("EFFORT_PLAN", *arguments(COUNTS), "gm", 5, None, None, [[1, 2]])
-    assert "no covariate raises" in refusal("EFFORT_PLAN", *arguments(COUNTS), "gm(Meetings)", 5)
+    assert "no covariate raises" in refusal("EFFORT_PLAN", *arguments(COUNTS, 5 - EFFORT), "gm(Hours+Builds)", 5)
 
 
 def test_rising_counts_and_too_few_periods_have_no_estimate():

@@ -150,6 +150,7 @@ def test_every_template_follows_its_inputs_as_srel_recalc_does(calc, tmp_path):
         assert after == [(title, pytest.approx(y, rel=1e-6, abs=1e-9)) for title, y in drawn_in_file(expected)]
 
 
+@pytest.mark.slow
 def test_analyze_writes_a_live_ods_that_converts_back(calc, tmp_path):
     data, ods = tmp_path / "gaps.csv", tmp_path / "my book.ods"
     with data.open("w", newline="") as file:
@@ -227,7 +228,7 @@ def test_doctor_follows_install_and_uninstall(tmp_path, monkeypatch):
     assert "was not installed" in addin("uninstall").output
 
 
-@pytest.mark.parametrize("typed", [None, 300])
+@pytest.mark.parametrize("typed", [None, pytest.param(300, marks=pytest.mark.slow)])
 def test_an_xlsx_says_why_it_is_dead_and_the_menu_opens_a_live_copy(calc, tmp_path, typed):
     path = tmp_path / "my book.xlsx"
     path.write_bytes(package := (ROOT / "workbook_templates" / "ntds.xlsx").read_bytes())

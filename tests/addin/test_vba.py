@@ -35,6 +35,7 @@ def test_olevba_finds_a_described_wrapper_for_every_function(built):
         assert all(vba.plain_ascii(argument.help).replace('"', '""') in source for argument in function.arguments)
 
 
+@pytest.mark.slow
 def test_pyvbaanalysis_finds_no_error(built):
     problems = [
         (module, p.message)

@@ -54,6 +54,7 @@ def through_com(com, name, *arguments):
     return [[ERRORS_BY_TEXT.get(cell, cell) for cell in row] for row in to_grid([result] if is_row else result)]
 
 
+@pytest.mark.slow
 def test_every_example_gives_the_headless_result(com, monkeypatch):
     worked = reference_rows("worked_examples.csv")
     formulas = [row["formula"] for row in worked] + [function.example.formula for function in CATALOGUE.values()]

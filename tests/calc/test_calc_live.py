@@ -228,7 +228,8 @@ def test_doctor_follows_install_and_uninstall(tmp_path, monkeypatch):
     assert "was not installed" in addin("uninstall").output
 
 
-@pytest.mark.parametrize("typed", [None, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("typed", [None, 300])
 def test_an_xlsx_says_why_it_is_dead_and_the_menu_opens_a_live_copy(calc, tmp_path, typed):
     path = tmp_path / "my book.xlsx"
     path.write_bytes(package := (ROOT / "workbook_templates" / "ntds.xlsx").read_bytes())

@@ -47,6 +47,7 @@ def test_ntds_gives_the_published_figures():
     assert list(Path().iterdir()) == [Path("log.csv")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

@@ -63,6 +63,7 @@ def test_ship_horizon_and_target_take_dates_and_weeks():
     assert "give a date" in srel("analyze", SAMPLE, "--ship", "soon").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [(), ("--where", "Priority!=Low", "--start", "2026-01-19", "--end", "2026-04-19")])
 def test_terminal_json_markdown_workbook_and_page_agree(tmp_path, more):
     book, page = tmp_path / "out.xlsx", tmp_path / "out.html"
@@ -143,6 +144,7 @@ def test_repairs_long_after_the_last_bug_are_not_taken_for_quiet_testing(tmp_pat
     )
 
 
+@pytest.mark.slow
 def test_names_stay_text_small_groups_say_so_and_the_rest_are_pooled(tmp_path):
     names = ["=1+1", "<script>x</script>", "@all | [a](http://b)", *(f"part {n}" for n in range(20))]
     lines = (f'=cmd{n},"{name}",2025-03-{1 + n % 28:02}' for n, name in enumerate(names[:3] * 4 + names))

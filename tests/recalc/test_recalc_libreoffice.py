@@ -38,6 +38,7 @@ def test_our_calls_survive_a_calc_that_does_not_know_them(saved_by_calc):
     assert shown(fresh(package), "C2") == pytest.approx(2 * -2.0598, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_template_that_calc_saved_recalculates(saved_by_calc):
     package, report = recalculate_bytes(saved_by_calc(templates.build("ntds"), "xlsx"))
     assert report.warnings == []

@@ -191,6 +191,7 @@ def test_a_record_which_dies_out_is_believed():
     assert expected < 2.5 * rayleigh[12:].sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("textbook", textbook_records.TEXTBOOKS, ids=lambda textbook: textbook.name)
 def test_textbook_records_are_forecast_well(textbook):
     ratio, missed = forecasting.textbook_scores(textbook)

@@ -169,6 +169,7 @@ def test_the_wait_is_open_where_the_gaps_may_be_shortening():
     assert value("SRGM_RELEASE", "moranda", data.times, 0.007, None, "upper", data.end) == "open"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["go", "inflection_s", "weibull", "gamma", "jm"])
 def test_no_plausible_curve_lies_outside_the_bounds(model):
     results = [bounds_benchmark.too_narrow(model, data) for data in bounds_benchmark.small_records(9)]

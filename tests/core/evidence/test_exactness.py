@@ -116,6 +116,7 @@ def borderline_records():
         yield FailureData.from_counts(np.histogram(times, 12)[0]) if index % 3 == 0 else FailureData.from_times(times)
 
 
+@pytest.mark.slow
 def test_the_verdict_and_the_formula_reach_one_conclusion():
     found = []
     for data in borderline_records():

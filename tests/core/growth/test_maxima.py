@@ -45,6 +45,7 @@ def test_a_brute_force_search_finds_nothing_better(model, name, method):
     assert ours >= brute_force.best(model, data, method)[0] - 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", ["go", "delayed_s", "musa_okumoto", "duane", "inflection_s", "jm", "lv", "lv_quadratic"]
 )

@@ -7,6 +7,17 @@ import time
 from pathlib import Path
 
 
+def _seconds_afresh(offered, calls):
+    from srel_xl.formulas import failure_range, fit_range
+
+    failure_range.forget_ranges()
+    fit_range.forget_fits()
+    started = time.perf_counter()
+    for name, arguments in calls:
+        offered[name](*arguments)
+    return time.perf_counter() - started
+
+
 def run(folder, output, seconds_so_far=0.0):
     groups = json.loads(Path(folder, "calls.json").read_text("utf-8"))
     started = time.perf_counter()
@@ -24,7 +35,9 @@ def run(folder, output, seconds_so_far=0.0):
             except Exception as problem:  # The other calls still count.
                 results[group].append([[repr(problem)]])
         seconds[group] = time.perf_counter() - started
-        if sys.platform != "emscripten":
-            break  # Only the first group is timed.
+        if group == "tracker":  # The first time includes the loading of scipy's modules.
+            seconds["tracker again"] = _seconds_afresh(offered, calls)
+            if sys.platform != "emscripten":
+                break
     answer = {"seconds": seconds, "results": results, "source": sys.modules["srel_xl"].__file__}
     Path(folder, output).write_text(json.dumps(answer), "utf-8")

@@ -147,9 +147,10 @@ def main():
         print(f"{'FAIL' if wrong else 'ok  '}  {group}: {len(calls) - len(wrong)} of {len(calls)} calls agree to 1e-6")
         print(*wrong, sep="\n", end="\n" if wrong else "")
         failed |= bool(wrong)
-    ours, theirs = found["seconds"]["tracker"], native["seconds"]["tracker"]
     print(f"The first result came after {found['seconds']['start']:.1f} s")
-    print(f"The tracker's calls took {ours:.2f} s, which is {ours / theirs:.1f} times as long as in native Python")
+    for key, when in (("tracker", "at first"), ("tracker again", "for new data")):
+        ours, theirs = found["seconds"][key], native["seconds"][key]
+        print(f"The tracker's calls took {ours:.2f} s {when}, which is {ours / theirs:.1f} times native Python's time")
     sys.exit(failed)
 
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from srel_xl.core.errors import SrelError
 
+MOST_BYTES_TO_CONVERT = 256 << 20
+
 
 class FileError(SrelError):
     """A file that cannot be read or written."""

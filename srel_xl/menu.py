@@ -9,14 +9,13 @@ from typing import Literal, NamedTuple
 
 from srel_xl import templates
 from srel_xl.core.errors import DataError, SrelError
-from srel_xl.files import FileError, read_file
+from srel_xl.files import MOST_BYTES_TO_CONVERT, FileError, read_file
 from srel_xl.python_read import sheet_of
 from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Choices, Door, Pass, Question
 from srel_xl.reading.reader import read_sheet
 from srel_xl.report.help_page import help_page
 
-_MOST_BYTES = 256 << 20
 _GIVE_A_HEADING = (
     'select one table of failures, under a heading that says what it holds, such as "Failure time", '
     '"Time between failures", "Failures" or "Created"'
@@ -49,7 +48,7 @@ def perform(
 def copy_of(source: Path, stem: str, folders: Sequence[str], suffix: str, for_host: Callable[[bytes], bytes]) -> Answer:
     """A user's workbook as the host needs it, in the first of the folders that takes a new file, or else at home."""
     try:
-        workbook = for_host(read_file(source, _MOST_BYTES))
+        workbook = for_host(read_file(source, MOST_BYTES_TO_CONVERT))
         for folder in filter(None, folders):
             with contextlib.suppress(FileError):
                 return Answer("workbook", str(_new_file(Path(folder), stem, suffix, workbook)))

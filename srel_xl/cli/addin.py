@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from srel_xl.addin import AddinError, Check
+from srel_xl.cli.workbooks import is_windows
 from srel_xl.files import write_file
 
 _NOT_WINDOWS = """this add-in is for Excel on Windows. On this system:
@@ -125,7 +126,7 @@ def doctor(host: str, profile: Path | None) -> None:
 def _require_windows(profile: Path | None) -> None:
     if profile:
         raise click.UsageError("--profile is for LibreOffice: add --host calc")
-    if not sys.platform.lower().startswith("win"):
+    if not is_windows():
         raise AddinError(_NOT_WINDOWS)
 
 

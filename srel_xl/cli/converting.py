@@ -6,10 +6,9 @@ import click
 
 from srel_xl.cli.workbooks import some_places, warn_of_large_calls
 from srel_xl.core.errors import SrelError
-from srel_xl.files import FileError, read_file, write_file
+from srel_xl.files import MOST_BYTES_TO_CONVERT, FileError, read_file, write_file
 
 _TARGETS = {".xlsx": ".ods", ".xlsm": ".ods", ".ods": ".xlsx"}
-_MOST_BYTES = 256 << 20
 
 
 @click.command()
@@ -34,7 +33,7 @@ def convert(file: Path, output: Path | None, force: bool, lite: bool | None) -> 
     if path.exists() and file.exists() and path.samefile(file):
         raise click.UsageError("FILE and -o must be two different files")
     try:
-        converted = _converted(read_file(file, _MOST_BYTES), file.suffix.lower(), path.suffix.lower(), lite)
+        converted = _converted(read_file(file, MOST_BYTES_TO_CONVERT), file.suffix.lower(), path.suffix.lower(), lite)
     except SrelError as problem:
         raise FileError(f"{file}: {problem}") from None
     write_file(path, converted, like=file)

@@ -48,7 +48,7 @@ def demo() -> None:
 
 
 def _how_to_open(path: Path) -> str:
-    if _is_windows():
+    if is_windows():
         return "It opens in Excel with its results. For live formulas, run: srel addin install, then: srel new ntds"
     if sys.platform == "darwin":
         return f"It opens in Excel with its results. For live formulas, run: srel convert {path} --lite"
@@ -58,7 +58,7 @@ def _how_to_open(path: Path) -> str:
     )
 
 
-def _is_windows() -> bool:
+def is_windows() -> bool:
     return sys.platform.lower().startswith("win")
 
 
@@ -73,7 +73,7 @@ def free_path(stem: str, suffix: str, content: bytes | None = None) -> Path:
 
 def default_suffix(values: bool, lite: bool = False) -> str:
     """Nothing shows that Excel binds a generated .xlsx to an add-in, so on Windows a workbook has its own wrappers."""
-    return ".xlsm" if _is_windows() and not (values or lite) else ".xlsx"
+    return ".xlsm" if is_windows() and not (values or lite) else ".xlsx"
 
 
 def write_workbook(path: Path, workbook: bytes, values: bool, lite: bool = False) -> None:

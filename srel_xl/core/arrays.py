@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from srel_xl.core.errors import DataError
+from srel_xl.core.errors import DataError, DomainError
 
 if TYPE_CHECKING:
     import pandas
@@ -38,6 +38,16 @@ def given_number(value: float, name: str) -> float:
     if (number := given_numbers(value, name)).ndim:
         raise DataError(f"{name} has several values: give one number")
     return float(number)
+
+
+def require_fraction(value: float, name: str) -> None:
+    if not 0 < given_number(value, name) < 1:
+        raise DomainError(f"the {name} is {value:g}: give a number between 0 and 1")
+
+
+def number_or_array(values: Floats) -> Floats | float:
+    """A prediction for one number is a plain number."""
+    return values if values.ndim else float(values)
 
 
 def require_one_shape(*arrays: Floats) -> None:

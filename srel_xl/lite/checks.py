@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 from srel_xl.version import __version__
 from srel_xl.xlsx.book import SHEET_NAMESPACE
 from srel_xl.xlsx.check_sheet import PROBE
+from srel_xl.xlsx.lite_parts import MOST_CELLS_A_CALL
 
 GATE_CELL = "$C$24"
 _NOT_RUN = "Not checked yet"
@@ -70,7 +71,9 @@ def check_sheet_xml(is_template: bool) -> bytes:
         + _formula("D4", f'IF({all_hold},"Go on to the next sheet.",{first_problem})', saved="Follow the steps below."),
         **{row: _text(f"B{row}", step) for row, step in enumerate(_STEPS, 6)},
         10: "".join(_text(f"{column}10", word, bold=True) for column, word in zip("BCD", _HEADER, strict=True)),
-        15: _text("B15", "A call may fail on the web if it passes over 10,000 cells, so avoid whole columns."),
+        15: _text(
+            "B15", f"A call may fail on the web if it passes over {MOST_CELLS_A_CALL:,} cells, so avoid whole columns."
+        ),
         16: _text(
             "B16", "LibreOffice Calc has no Lite. With srel-xl's extension, choose Reliability > Open a live copy."
         ),

@@ -11,8 +11,7 @@ from lxml import etree
 
 from srel_xl.xlsx.addresses import quoted
 from srel_xl.xlsx.book import CHECK_SHEET, main_part
-from srel_xl.xlsx.lite_parts import LINKS
-from srel_xl.xlsx.package import Element, Package, serialize, sibling_tag
+from srel_xl.xlsx.package import LINKS, Element, Package, serialize, sibling_tag
 
 GATE, PROBE = "Add_in_check", "Add_in_probe"
 _WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping
 from lxml import etree
 
 from srel_xl.xlsx.errors import damaged
-from srel_xl.xlsx.package import Element, Package, serialize
+from srel_xl.xlsx.package import LINKS, Element, Package, serialize
 
 CALL_PREFIX = "_xldudf_"
 MOST_CELLS_A_CALL = 10_000
@@ -22,7 +22,6 @@ _OFFICE = "http://schemas.microsoft.com/office"
 _EXTENSION = f"{_OFFICE}/webextensions/webextension/2010/11"
 _PANES = f"{_OFFICE}/webextensions/taskpanes/2010/11"
 _DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
-LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _PANES_KIND = "webextensiontaskpanes"
 
 

@@ -33,6 +33,7 @@ _ZIP_FAULTS = (
 )
 _PROTECTED = "the workbook is password-protected: save a copy without the password"
 _PLAIN_UTF_8 = (b'<?xml version="1.0" encoding="UTF-8"', b"<?xml version='1.0' encoding='UTF-8'")
+LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 NOT_A_WORKBOOK = "this is not an Excel workbook: give a file saved as .xlsx or .xlsm"
 

@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from srel_xl.core.arrays import Entry, Table, given_number
+from srel_xl.core.arrays import Entry, Table, given_number, require_fraction
 from srel_xl.core.errors import DataError, DomainError, NotDefined
 from srel_xl.core.evidence import bursts
 from srel_xl.core.evidence.intervals.change_time import change_time_bounds
@@ -26,8 +26,7 @@ class Bounds:
     """
 
     def __init__(self, fit: Fit, data: FailureData, level: float = 0.95, dispersion: float | str = 1) -> None:
-        if not 0 < given_number(level, "level") < 1:
-            raise DomainError(f"the level is {level:g}: give a number between 0 and 1")
+        require_fraction(level, "level")
         if isinstance(dispersion, str):
             if dispersion != "measured":
                 raise DataError(f'the dispersion is "{dispersion[:30]}": give "measured", or a number of 1 or more')

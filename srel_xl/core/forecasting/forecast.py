@@ -11,7 +11,15 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srel_xl.core.arrays import Floats, floats, given_number, given_numbers, require_one_shape
+from srel_xl.core.arrays import (
+    Floats,
+    floats,
+    given_number,
+    given_numbers,
+    number_or_array,
+    require_fraction,
+    require_one_shape,
+)
 from srel_xl.core.errors import DomainError
 from srel_xl.core.forecasting.counts import chance_of_at_most
 from srel_xl.core.forecasting.growth_average import DRAWS, GrowthAverage
@@ -124,7 +132,7 @@ class Forecast:
         >>> round(forecast.expected(100), 1)
         4.9
         """
-        return _plain(self.means(horizon, after)[..., self._middle])
+        return number_or_array(self.means(horizon, after)[..., self._middle])
 
     @overload
     def chance(self, at_most: float, horizon: float, after: float = 0.0) -> float: ...
@@ -160,7 +168,7 @@ class Forecast:
         if not np.all(counts >= 0):
             raise DomainError("at_most must be 0 or more")
         require_one_shape(counts, means[..., 0])
-        return _plain(self._chance(np.floor(counts * (1 + 1e-12)), means))
+        return number_or_array(self._chance(np.floor(counts * (1 + 1e-12)), means))
 
     @overload
     def bound(self, horizon: float, probability: float, after: float = 0.0) -> float: ...
@@ -192,15 +200,14 @@ class Forecast:
         >>> forecast.bound(100, 0.8)
         10.0
         """
-        if not 0 < given_number(probability, "probability") < 1:
-            raise DomainError(f"the probability is {probability:g}: give a number between 0 and 1")
+        require_fraction(probability, "probability")
         means = self.means(horizon, after)
         rows = means.reshape(-1, len(self.weights))
         batches = np.array_split(rows, len(rows) // _WINDOWS_AT_ONCE + 1)
         counts = np.concatenate([self._quantile(batch, probability) for batch in batches]).reshape(means.shape[:-1])
         # An interval of whole numbers must still hold the expected number.
         middle = means[..., self._middle]
-        return _plain(
+        return number_or_array(
             np.maximum(counts, np.ceil(middle)) if probability > 0.5 else np.minimum(counts, np.floor(middle))
         )
 
@@ -236,8 +243,7 @@ class Forecast:
         >>> forecast.interval(100)
         (0.0, 19.0)
         """
-        if not 0 < given_number(level, "level") < 1:
-            raise DomainError(f"the level is {level:g}: give a number between 0 and 1")
+        require_fraction(level, "level")
         return self.bound(horizon, (1 - level) / 2, after), self.bound(horizon, (1 + level) / 2, after)
 
     @overload
@@ -364,8 +370,7 @@ class Forecast:
         >>> round(forecast.wait(0.02))
         256
         """
-        if not 0 < given_number(chance, "chance") < 1:
-            raise DomainError(f"the chance is {chance:g}: give a number between 0 and 1")
+        require_fraction(chance, "chance")
         waits = np.linspace(0, 1, 13) ** 2 * self.sight
         for _ in range(4):
             chances = self.chance_of_keeping(target, waits, window)
@@ -406,7 +411,3 @@ class Forecast:
             enough = self._chance(middle, means[rows]) >= probability
             high[rows[enough]], low[rows[~enough]] = middle[enough], middle[~enough]
         return floats(high)
-
-
-def _plain(values: Floats) -> Floats | float:
-    return values if values.ndim else float(values)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srel_xl.core.arrays import Floats, Table, floats, given_number, given_numbers, require_one_shape
+from srel_xl.core.arrays import Floats, Table, floats, given_number, given_numbers, number_or_array, require_one_shape
 from srel_xl.core.errors import DataError, DomainError, NotDefined
 from srel_xl.core.growth.mean_value import waiting_times
 from srel_xl.core.growth.mean_value.curves import Curve
@@ -656,5 +656,4 @@ def _times(values: ArrayLike, name: str) -> Floats:
 def _evaluated(function: Callable[..., ArrayLike], *arguments: Floats) -> Floats | float:
     require_one_shape(*arguments)
     with np.errstate(all="ignore"):
-        result = floats(function(*arguments))
-    return result if result.ndim else float(result)
+        return number_or_array(floats(function(*arguments)))

@@ -225,15 +225,14 @@ def _sudden_stop(timeline: Timeline) -> Iterator[Doubt]:
     for first in (last_filled, last_filled + 1):
         if not 0 < first < len(rows.times):
             continue
-        start, since = float(rows.starts[first]), float(rows.starts[max(first - 3, 0)])
-        pace = float(rows.counts[max(first - 3, 0) : first].sum()) / (start - since)
+        before = slice(max(first - 3, 0), first)
+        start, since = float(rows.starts[first]), float(rows.starts[before.start])
+        pace = float(rows.counts[before].sum()) / (start - since)
         length = float(rows.times[-1]) - start
         # The roots of counts have a standard error of a half.
         expected, found = pace * float(rows.gaps[first] if first == last_filled else length), float(rows.counts[first])
         is_abrupt = found < expected / 2 and math.sqrt(expected) - math.sqrt(found) >= 1
-        roots = np.sqrt(
-            rows.counts[max(first - 3, 0) : first] / rows.gaps[max(first - 3, 0) : first] * rows.gaps[first - 1]
-        )
+        roots = np.sqrt(rows.counts[before] / rows.gaps[before] * rows.gaps[first - 1])
         was_falling = bool(np.all(np.diff(roots) < 0)) and roots[0] - roots[-1] >= 1.5
         if (
             is_abrupt

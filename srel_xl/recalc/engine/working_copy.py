@@ -17,6 +17,7 @@ from srel_xl.xlsx.addresses import Area, quoted
 from srel_xl.xlsx.book import SHEET_NAMESPACE, Book
 from srel_xl.xlsx.errors import FormulaError
 from srel_xl.xlsx.formula_copies import Formula
+from srel_xl.xlsx.package import LINKS
 from srel_xl.xlsx.sheet import CellXml, Edit, FormulaCell, Sheet, has_formula, splice
 from srel_xl.xlsx.values import constant_xml, to_xml
 
@@ -27,7 +28,6 @@ _MISREAD_SHEET = re.compile(r"""(?:(?<![A-Za-z])[A-Za-z]{1,3}\$?\d|")[^!']*(?:''
 # The engine refuses a workbook that holds any error but the seven classic ones.
 _NEWER_ERROR = re.compile(rb'( t="e"[^>]*><v>)#(?!NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A)[^<]*')
 _SCHEMAS = "http://schemas.openxmlformats.org"
-_LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 
 
@@ -147,14 +147,14 @@ def _skeleton(book: Book) -> dict[str, str]:
         f'<Override PartName="/xl/workbook.xml" ContentType="{_CONTENT}.sheet.main+xml"/>{types}</Types>',
         "_rels/.rels": _relationships([("officeDocument", "xl/workbook.xml")]),
         "xl/_rels/workbook.xml.rels": _relationships(parts),
-        "xl/workbook.xml": f'<workbook xmlns="{SHEET_NAMESPACE}" xmlns:r="{_LINKS}">'
+        "xl/workbook.xml": f'<workbook xmlns="{SHEET_NAMESPACE}" xmlns:r="{LINKS}">'
         f'<workbookPr date1904="{book.date1904:d}"/><sheets>{sheets}</sheets>'
         f"<definedNames>{''.join(_range_names(book))}</definedNames></workbook>",
     }
 
 
 def _relationships(parts: list[tuple[str, str]]) -> str:
-    links = (f'<Relationship Id="r{i}" Type="{_LINKS}/{k}" Target="{p}"/>' for i, (k, p) in enumerate(parts))
+    links = (f'<Relationship Id="r{i}" Type="{LINKS}/{k}" Target="{p}"/>' for i, (k, p) in enumerate(parts))
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
 
 

@@ -11,7 +11,7 @@ value, slope and curvature, so a fit takes about five calls.
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,8 +21,11 @@ from srel_xl.core.errors import DomainError
 
 Objective: TypeAlias = Callable[[Floats], Floats]
 """Points, a row each, to their values. Coordinates and values should be of the order of 1."""
-Local: TypeAlias = Callable[[Floats], tuple[float, Floats, Floats]]
-"""A point to its value, gradient and Hessian."""
+Derivatives: TypeAlias = tuple[float, Floats, Floats]
+"""The value, the gradient and the Hessian at a point."""
+Local: TypeAlias = Callable[[Floats], Derivatives]
+Locals: TypeAlias = Callable[[Floats], Iterable[Derivatives]]
+"""The same for many points, a row each."""
 
 # Balances truncation and rounding in central differences: slopes are good to about 1e-10.
 STEP = 3e-5
@@ -66,7 +69,7 @@ def differentiated(objective: Objective, lower: Floats, upper: Floats) -> Local:
     offsets, gradient_weights, hessian_weights = stencil(len(lower))
     inner_lower, inner_upper = lower + STEP, upper - STEP
 
-    def local(point: Floats) -> tuple[float, Floats, Floats]:
+    def local(point: Floats) -> Derivatives:
         centre = np.minimum(np.maximum(point, inner_lower), inner_upper)
         values = objective(np.concatenate((centre + offsets, point[np.newaxis])))
         changes = values[:-1] - values[0]
@@ -78,9 +81,38 @@ def differentiated(objective: Objective, lower: Floats, upper: Floats) -> Local:
 
 def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: float = TOLERANCE) -> Peak:
     """The local maximum uphill from `start`, which may lie on a bound."""
+    steps = _steps(start, lower, upper, tolerance)
+    point = next(steps)
+    try:
+        while True:
+            point = steps.send(local(point))
+    except StopIteration as finished:
+        peak: Peak = finished.value
+        return peak
+
+
+def climb_together(
+    locals_at: Locals, starts: Sequence[Floats], lower: Floats, upper: Floats, tolerance: float = TOLERANCE
+) -> list[Peak]:
+    """`climb` from each start, with the same steps. One call of `locals_at` serves a step of them all."""
+    climbs = [_steps(start, lower, upper, tolerance) for start in starts]
+    waiting = {index: next(steps) for index, steps in enumerate(climbs)}
+    peaks: dict[int, Peak] = {}
+    while waiting:
+        for index, derivatives in zip(list(waiting), locals_at(np.array(list(waiting.values()))), strict=True):
+            try:
+                waiting[index] = climbs[index].send(derivatives)
+            except StopIteration as finished:
+                peaks[index] = finished.value
+                del waiting[index]
+    return [peaks[index] for index in range(len(climbs))]
+
+
+def _steps(start: Floats, lower: Floats, upper: Floats, tolerance: float) -> Generator[Floats, Derivatives, Peak]:
+    """Yields each point that the climb tries, and is sent the derivatives there."""
     point = np.minimum(np.maximum(start, lower), upper)
-    value, gradient, hessian = local(point)
-    if not math.isfinite(value + sum(hessian.flat)):
+    value, gradient, hessian = yield point
+    if not _is_finite(value, hessian):
         return Peak(value if math.isfinite(value) else -math.inf, point)
     radius = 1.0
     for _ in range(_MOST_STEPS):
@@ -92,8 +124,8 @@ def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: 
         if whole and gain <= tolerance * (abs(value) + 1e-9):
             # So small a gain is lost in rounding, but a short Newton step still doubles the point's digits.
             return Peak(value + gain, trial) if size < 1e-4 else Peak(value, point)
-        trial_value, trial_gradient, trial_hessian = local(trial)
-        if trial_value >= value - (0 if whole else 1e-14) and math.isfinite(trial_value + sum(trial_hessian.flat)):
+        trial_value, trial_gradient, trial_hessian = yield trial
+        if trial_value >= value - (0 if whole else 1e-14) and _is_finite(trial_value, trial_hessian):
             if trial_value - value > gain / 2:
                 radius = max(radius, 2 * size)
             point, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
@@ -102,6 +134,10 @@ def climb(local: Local, start: Floats, lower: Floats, upper: Floats, tolerance: 
             if radius < 1e-13:
                 break
     return Peak(value, point)
+
+
+def _is_finite(value: float, hessian: Floats) -> bool:
+    return math.isfinite(value + sum(hessian.ravel().tolist()))
 
 
 def _newton_step(
@@ -114,10 +150,10 @@ def _newton_step(
     held = (at_lower & (gradient <= 0)) | (at_upper & (gradient >= 0))
     while True:
         step, free = np.zeros(len(point)), ~held
-        if free.any():
-            step[free] = _free_step(gradient[free], hessian[np.ix_(free, free)], radius)
+        if np.count_nonzero(free):
+            step[free] = _free_step(gradient[free], hessian.compress(free, 0).compress(free, 1), radius)
         outward = (at_lower & (step < 0)) | (at_upper & (step > 0))
-        if not outward.any():
+        if not np.count_nonzero(outward):
             return step
         held |= outward
 

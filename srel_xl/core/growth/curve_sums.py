@@ -16,11 +16,12 @@ from srel_xl.core.growth.estimation.criteria import Sample
 from srel_xl.core.growth.estimation.search import Axis
 from srel_xl.core.growth.mean_value.curves import Curve
 from srel_xl.core.growth.model import ShapeModel
-from srel_xl.core.newton import ROUGH_TOLERANCE, STEP, TOLERANCE, Local, Peak, climb, stencil
+from srel_xl.core.newton import ROUGH_TOLERANCE, STEP, TOLERANCE, Derivatives, Locals, Peak, climb_together, stencil
 
 _NEW_SHARES = floats([0.01, 0.04, 0.12, 0.3, 0.6])
 _CLIMBS_A_SUM = 8
 _SUMS_KEPT = 2
+_MOST_CELLS = 2500  # Of terms by rows, in the sums that climb together. More would not stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -59,18 +60,19 @@ class Mixture:
         coarse, finer = self._sample.coarse(), self._sample.coarse(1500)
         single = self._model.peaks(self._sample, self._axes)[0].point
         share = float(self._sample.expected_by_end(self._model.shape_at(*single))) / self._sample.failures
-        best = self._climb(self._sample, np.append(single, share))
+        [best] = self._climbs(self._sample, [np.append(single, share)])
         kept = [best]
         candidates = search.grid_points(self._axes)
         bases = coarse.basis(self._model.shapes(candidates))
         while True:
             yield best
             starts = [start for peak in kept for start in self._extended(coarse, peak.point, candidates, bases)]
-            rough = sorted((self._climb(coarse, start, ROUGH_TOLERANCE) for start in starts), key=_badness)
+            rough = sorted(self._climbs(coarse, starts, ROUGH_TOLERANCE), key=_badness)
             leaders = search.distinct(rough, 1e-4)[: _SUMS_KEPT + 1]
             if finer is not self._sample:  # this leaves only a step or two on a long record itself
-                leaders = search.distinct([self._climb(finer, peak.point) for peak in leaders], 1e-9)
-            kept = [self._without_idle_terms(self._climb(self._sample, peak.point)) for peak in leaders]
+                leaders = search.distinct(self._climbs(finer, [peak.point for peak in leaders]), 1e-9)
+            exact = self._climbs(self._sample, [peak.point for peak in leaders])
+            kept = [self._without_idle_terms(peak) for peak in exact]
             kept = sorted([*kept, self._split(best)], key=_badness)[:_SUMS_KEPT]
             no_better = kept[0].value <= best.value + 1e3 * search.SAME_SCORE * min(abs(best.value), 1)
             best = self._split(best) if no_better else kept[0]
@@ -132,42 +134,54 @@ class Mixture:
                 halves[:, -1] /= 2
                 yield np.append(np.delete(rows, index, axis=0), halves)
 
-    def _climb(self, sample: Sample, start: Floats, tolerance: float = TOLERANCE) -> Peak:
+    def _climbs(self, sample: Sample, starts: Sequence[Floats], tolerance: float = TOLERANCE) -> list[Peak]:
+        """The starts have one number of terms."""
         lower, upper = search.bounds(self._axes)
-        count = len(start) // self._width
+        count = len(starts[0]) // self._width
         bounds = np.tile(np.append(lower, 0), count), np.tile(np.append(upper, np.inf), count)
-        return climb(self._local(sample, lower, upper), start, *bounds, tolerance)
+        at_once = max(_MOST_CELLS // (count * sample.size), 1)
+        derivatives = self._derivatives(sample, lower, upper)
+        batches = (starts[first : first + at_once] for first in range(0, len(starts), at_once))
+        return [peak for batch in batches for peak in climb_together(derivatives, batch, *bounds, tolerance)]
 
-    def _local(self, sample: Sample, lower: Floats, upper: Floats) -> Local:
-        """Derivatives by the chain rule: only each term's own few coordinates need differences."""
+    def _derivatives(self, sample: Sample, lower: Floats, upper: Floats) -> Locals:
+        """By the chain rule: only each term's own few coordinates need differences.
+
+        The arrays' axes are, as far as each has them: the sum, its term, the coordinate, and the row of the sample.
+        """
         size = len(lower)
         offsets, gradient_weights, hessian_weights = stencil(size)
+        inner_lower, inner_upper = lower + STEP, upper - STEP
 
-        def local(point: Floats) -> tuple[float, Floats, Floats]:
-            rows = point.reshape(-1, size + 1)
-            places, shares = rows[:, :-1], rows[:, -1]
-            centres = np.clip(places, lower + STEP, upper - STEP)
-            points = np.concatenate((centres[:, np.newaxis] + offsets, places[:, np.newaxis]), axis=1)
-            bases = sample.basis(self._model.shapes(points.reshape(-1, size))).reshape(*points.shape[:2], -1)
-            at_point, changes = bases[:, -1], bases[:, :-1] - bases[:, :1]
+        def derivatives(points: Floats) -> Iterator[Derivatives]:
+            rows = points.reshape(len(points), -1, 1, size + 1)
+            places, shares = rows[..., :-1], rows[..., -1:]
+            centres = np.minimum(np.maximum(places, inner_lower), inner_upper)
+            around = np.concatenate((centres + offsets, places), axis=2)
+            bases = sample.basis(self._model.shapes(around.reshape(-1, size))).reshape(*around.shape[:3], -1)
+            at_point, changes = bases[:, :, -1:], bases[:, :, :-1] - bases[:, :, :1]
             # The slope at the point itself, which differs from the centre's next to a bound.
-            shifted = gradient_weights + np.einsum("ijs,tj->tis", hessian_weights, places - centres)
+            shifted = gradient_weights + np.einsum("ijs,ctj->ctis", hessian_weights, (places - centres)[:, :, 0])
             slopes = shifted @ changes
-            fitted = shares @ at_point
+            fitted = (shares * at_point).sum(axis=(1, 2))
             first, second, by_share = sample.score_derivatives(fitted)
+            jacobians = np.concatenate((shares * slopes, at_point), axis=2).reshape(*points.shape, -1)
+            gradients = (jacobians @ first[..., np.newaxis])[..., 0]
+            gradients[:, size :: size + 1] += by_share
+            hessians = (jacobians * second[..., np.newaxis, :]) @ jacobians.swapaxes(1, 2)
+            by_term = first[:, np.newaxis, :, np.newaxis]
+            curvatures = shares * np.einsum("ijs,cts->ctij", hessian_weights, (changes @ by_term)[..., 0])
+            crossed = (slopes @ by_term)[..., 0]
+            for term in range(rows.shape[1]):
+                last = term * (size + 1) + size
+                own = slice(last - size, last)
+                hessians[:, own, own] += curvatures[:, term]
+                hessians[:, own, last] += crossed[:, term]
+                hessians[:, last, own] = hessians[:, own, last]
+            scores = sample.score(fitted, shares.sum(axis=(1, 2, 3)))
+            return zip(scores.tolist(), gradients, hessians, strict=True)
 
-            jacobian = np.concatenate((shares[:, None, None] * slopes, at_point[:, np.newaxis]), axis=1)
-            jacobian = jacobian.reshape(len(point), -1)
-            gradient, hessian = jacobian @ first, (jacobian * second) @ jacobian.T
-            gradient[size :: size + 1] += by_share
-            for term, share in enumerate(shares):
-                own, last = slice(term * (size + 1), term * (size + 1) + size), term * (size + 1) + size
-                hessian[own, own] += share * hessian_weights @ (changes[term] @ first)
-                hessian[own, last] += slopes[term] @ first
-                hessian[last, own] = hessian[own, last]
-            return float(sample.score(fitted, floats(shares.sum()))), gradient, hessian
-
-        return local
+        return derivatives
 
 
 def _badness(peak: Peak) -> float:

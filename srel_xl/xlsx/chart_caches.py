@@ -1,5 +1,6 @@
 """The copy of its data that a chart carries, which viewers draw without looking at the cells."""
 
+import functools
 from collections.abc import Callable
 
 from lxml import etree
@@ -11,6 +12,7 @@ from srel_xl.xlsx.values import escape_controls, number_text
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
 _CHART = {"c": "http://schemas.openxmlformats.org/drawingml/2006/chart"}
 _VALUES = etree.XPath("c:pt/c:v/text()", namespaces=_CHART, smart_strings=False)
+_COUNT_OF_VALUES = etree.XPath("count(c:pt/c:v)", namespaces=_CHART)
 _INDICES = etree.XPath("c:pt/@idx", namespaces=_CHART, smart_strings=False)
 
 
@@ -44,7 +46,7 @@ def _refresh(source: Element, grid: Grid) -> bool:
         in_rows = count is not None and count.get("val") == str(len(grid[0])) != str(len(grid))
         levels = [[_label(cell) for cell in level] for level in reversed(grid if in_rows else transposed(grid))]
     elif kind == "numRef":
-        levels = [[_number(cell) for cell in cells]]
+        levels = [list(map(_number, cells))]
     elif role == "tx" and len(cells) > 1:
         levels = [[" ".join(filter(None, map(_label, cells)))]]
     else:
@@ -56,6 +58,8 @@ def _refresh(source: Element, grid: Grid) -> bool:
         source.insert(1, cache)
         if kind == "numRef":
             _append(cache, "formatCode").text = "General"
+    elif kind == "numRef" and _has_every_index(cache, len(cells)) and None not in levels[0]:
+        return _renumber(cache, levels[0])
     elif _holds(cache, levels):
         return False
     formats = {point.get("idx"): point.get("formatCode") for point in cache.iterfind("{*}pt")}
@@ -78,14 +82,30 @@ def _append(parent: Element, name: str) -> Element:
     return etree.SubElement(parent, sibling_tag(parent, name))
 
 
+def _has_every_index(cache: Element, points: int) -> bool:
+    """Most caches have a value at every index, and the library reads those without a visit to each."""
+    count = cache.find("{*}ptCount")
+    if count is None or count.get("val") != str(points) or _COUNT_OF_VALUES(cache) != points:
+        return False
+    return _INDICES(cache) == list(map(str, range(points)))
+
+
+def _renumber(cache: Element, texts: list[str | None]) -> bool:
+    """Puts new numbers into the points that a cache has. Says whether any differed."""
+    if _VALUES(cache) == texts:
+        return False
+    changed = False
+    for value, text in zip(cache.iter("{*}v"), texts, strict=False):
+        if value.text != text and _respelled(value.text or "", is_numeric=True) != text:
+            value.text, changed = text, True
+    return changed
+
+
 def _holds(cache: Element, levels: list[list[str | None]]) -> bool:
     count = cache.find("{*}ptCount")
     if count is None or count.get("val") != str(len(levels[0])):
         return False
     is_numeric = cache.tag.endswith("numCache")
-    # Most caches have a number at every index, and the library compares those without a visit to each.
-    if is_numeric and _VALUES(cache) == levels[0] and _INDICES(cache) == list(map(str, range(len(levels[0])))):
-        return True
     saved = [
         {p.get("idx"): p[0].text or "" if len(p) else "" for p in holder.iterchildren("{*}pt")}
         for holder in cache.findall("{*}lvl") or [cache]
@@ -102,6 +122,7 @@ def _respelled(text: str, is_numeric: bool) -> str:
         return text
 
 
+@functools.lru_cache(maxsize=4096, typed=True)  # A chart's series share their x values, and steps repeat theirs.
 def _number(cell: Cell) -> str | None:
     """A blank has no point, #N/A is a gap, and anything else that is not a number is drawn as 0."""
     if cell is None:

@@ -5,7 +5,7 @@ import functools
 import operator
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from srel_xl.reading.cells import Cell, ExcelError, Grid
@@ -16,6 +16,7 @@ from srel_xl.xlsx.values import as_saved, encode, encode_constant, number_text
 # `vm` ties a cell to a rich value, such as the details of a #SPILL! error.
 _VALUE_ATTRIBUTES = re.compile(rb'\s(?:t|vm)\s*=\s*"[^"]*"')
 _INLINE_STRING = re.compile(rb"<is\b(?:[^>]*/>|.*</is>)", re.DOTALL)
+_NUMBER = re.compile(rb"><v>(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)</v>")
 _DIMENSION = re.compile(rb'<dimension ref="([^"]*)"')
 
 
@@ -68,10 +69,25 @@ class Patch:
             is_fixed = area == cell.area and not cell.dynamic  # No other spill can have left cells to clear there.
             rows = self._sheet.plain_rows(cell.lower_rows) if is_fixed and area.height > 1 else None
             for row, line in enumerate(grid, cell.row):
-                if rows and row > cell.row and rows[row - cell.row - 1].groups()[1:] == tuple(map(_as_written, line)):
-                    continue
-                self._members[row].update(enumerate(line, cell.column))
+                if rows and row > cell.row:
+                    self._set_plain_row(rows[row - cell.row - 1], row, cell.column, line)
+                else:
+                    self._members[row].update(enumerate(line, cell.column))
         self.changed.append((cell, grid))
+
+    def _set_plain_row(self, saved: CellXml, row: int, left: int, line: Sequence[Cell]) -> None:
+        """`saved` is a match from `Sheet.plain_rows`. A number that replaces a number needs no visit to its cell."""
+        before, after = saved.groups()[1:], tuple(map(_as_written, line))
+        if before == after:
+            return
+        for across, value in enumerate(line):
+            old = before[across]
+            if old == after[across]:
+                continue
+            if type(value) is not float or not (number := _NUMBER.fullmatch(old)):
+                self._members[row][left + across] = value
+            elif float(number[1]) != value:
+                self._edits.append((*saved.span(across + 2), after[across]))
 
     def applied(self) -> bytes | None:
         """The sheet with the results in it, or None if it holds them already."""

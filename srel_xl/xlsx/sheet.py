@@ -29,7 +29,9 @@ _CELL = re.compile(rb"%b(?:/>|>(?:%b)?%b)" % (_OPENING, _FORMULA, _VALUE), re.DO
 _FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
 _UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="\d+")[\s/>]|f\s[^>']*')""")
-_NOT_A_NUMBER = re.compile(rb'<c r="(\w+)"(?: s="\d+"| t="n")*><v>[-+.\deE\s]*[^-+.\deE\s<]')
+_NOT_A_NUMBER = re.compile(rb'<c r="(\w++)"(?: s="\d++"| t="n")*+><v>[-+.\deE\s]*+[^<]')
+_FORMULA_TAG = re.compile(rb"<f\b")
+_BYTES_A_FORMULA = 400  # A sheet with more than these has few formulas.
 _WIDEST_BLOCK = 64
 _OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
 
@@ -117,7 +119,7 @@ class Sheet:
         found: list[FormulaCell] = []
         shared: dict[bytes, Formula] = {}
         above: dict[int, Formula] = {}
-        for xml in _FORMULA_CELL.finditer(self.xml, self.start, self.end):
+        for xml in self._formula_cells():
             letters, number, options, text = xml.group(1, 2, 5, 6)
             row, column = int(number), column_number(letters)
             if not (0 < row <= LAST_ROW and column <= LAST_COLUMN):
@@ -132,6 +134,14 @@ class Sheet:
                     formula = above[column] = Formula(text, row, column)
                 found.append(_new_tuple(FormulaCell, (row, column, xml, formula, None, False)))
         return found
+
+    def _formula_cells(self) -> Iterable[CellXml]:
+        if self.xml.count(b"<f", self.start, self.end) * _BYTES_A_FORMULA > self.end - self.start:
+            return _FORMULA_CELL.finditer(self.xml, self.start, self.end)
+        # Where formulas are few, going back from each is quicker than trying every cell.
+        tags = _FORMULA_TAG.finditer(self.xml, self.start, self.end)
+        cells = dict.fromkeys(self.xml.rfind(b'<c r="', self.start, tag.start()) for tag in tags)
+        return filter(None, (_FORMULA_CELL.match(self.xml, cell, self.end) for cell in cells if cell >= 0))
 
     def _special_formula(self, xml: CellXml, row: int, column: int, shared: dict[bytes, Formula]) -> FormulaCell:
         options, text = xml["options"], xml["formula"] or b""

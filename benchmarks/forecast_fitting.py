@@ -70,7 +70,7 @@ class _Smooth:
 
 def fitted_constants(training: Sequence[Window]) -> Constants:
     """Those with the least sum of the point error, the bounds' quantile losses and the Brier score."""
-    state = State(*np.array([State.of(window.cut.known) for window in training]).T[..., np.newaxis])
+    state = State.stacked([State.of(window.cut.known) for window in training])
     start, stop = (np.array([[w.start, w.stop] for w in training]) / [[w.cut.known.end] for w in training]).T[
         ..., np.newaxis
     ]

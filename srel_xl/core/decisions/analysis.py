@@ -7,7 +7,7 @@ from typing import NamedTuple
 from srel_xl.core.decisions.backlog import Backlog, backlog_of
 from srel_xl.core.decisions.decision import Conditions
 from srel_xl.core.decisions.decision_words import Decision, Spelling, decide
-from srel_xl.core.decisions.outlook import Outlook
+from srel_xl.core.decisions.outlook import Forecaster, Outlook
 from srel_xl.core.decisions.phrases import Scale, scale_of, two_digits
 from srel_xl.core.errors import DomainError
 from srel_xl.core.evidence.bounds import Interval
@@ -110,6 +110,7 @@ def analyse(
     *,
     conditions: Conditions | None = None,
     option: Spelling = str,
+    forecaster: Forecaster = Forecast,
 ) -> Analysis:
     """By default the horizon is a quarter of the test, and the target about half of the last quarter's rate.
 
@@ -120,7 +121,7 @@ def analyse(
         raise DomainError(f"the horizon is {horizon:g}: give a number above 0")
     if goal is not None and not goal >= 0:
         raise DomainError(f"the goal is {goal:g}: give a number of open bugs, 0 or more")
-    outlook = Outlook(require_data(data))
+    outlook = Outlook(require_data(data), forecaster)
     conditions = conditions or Conditions(target, ship)
     decision, ship = decide(outlook, conditions, option), conditions.ship
     predictive, objective, horizon = outlook.forecast, decision.target, horizon or default_horizon(data)

@@ -42,4 +42,6 @@ def growth_of(data: FailureData) -> Growth:
     # Any record scatters a little more or less than Poisson counts by chance.
     bursts = burstiness(working)
     may_be_bursts = bursts > 2 and abs(laplace) < trend.critical_value() * math.sqrt(bursts)
-    return Growth(laplace, trend.laplace_verdict(working), lately(working), may_be_bursts, clock.pace is not None)
+    return Growth(
+        laplace, trend.laplace_verdict(working), lately(working, bursts), may_be_bursts, clock.pace is not None
+    )

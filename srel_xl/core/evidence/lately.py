@@ -9,6 +9,7 @@ from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.record.data import FailureData
 
 _STRETCHES = 20
+_EVEN_EDGES, _EIGHTHS = np.linspace(0, 1, _STRETCHES + 1), np.arange(9) / 8
 # In standard errors. They are over the usual 1.64 as several spans are compared, and a record often ends at a failure.
 _CLEAR, _CLEAR_RISE = 2.3, 2.8
 
@@ -29,7 +30,11 @@ def failures_by(data: FailureData, times: Floats) -> Floats:
     """The running total. A period's failures are spread evenly over it."""
     if data.counts is None:
         return floats(np.searchsorted(data.times, times * (1 + 1e-12), side="right") * (times > 0))
-    return floats(np.interp(times, np.append(0, data.times), np.append(0, data.cumulative)))
+    return floats(np.interp(times, _from_zero(data.times), _from_zero(data.cumulative)))
+
+
+def _from_zero(values: Floats) -> Floats:
+    return np.concatenate(([0.0], values))
 
 
 def faded_count(data: FailureData, memory: float) -> tuple[float, float]:
@@ -43,9 +48,9 @@ def faded_count(data: FailureData, memory: float) -> tuple[float, float]:
 
 def stretch_edges(data: FailureData) -> Floats:
     """Of twenty equal stretches of the test, or as near to that as its periods allow."""
-    edges = np.linspace(0, 1, _STRETCHES + 1) * data.end
+    edges = _EVEN_EDGES * data.end
     if data.grouped:  # a counted period is never split
-        ends = np.append(0, data.times)
+        ends = _from_zero(data.times)
         nearest = np.rint(np.interp(edges, ends, np.arange(len(ends))) - 1e-9).astype(int)
         edges = np.unique(np.where(edges > ends[-1] + data.end / _STRETCHES / 2, edges, ends[nearest]))
     return floats(edges)
@@ -55,30 +60,35 @@ def burstiness(data: FailureData) -> float:
     """How many times as much as Poisson counts the stretches of the test scatter about their neighbours. At least 1."""
     edges = stretch_edges(data)
     edges = edges[1:] if len(edges) > 8 else edges  # a rush at the very start is no burst
-    lengths = np.maximum(np.diff(edges) / data.end, 1e-100)
+    lengths = np.maximum((edges[1:] - edges[:-1]) / data.end, 1e-100)
     if len(lengths) < 3 or not data.failures:
         return 1.0
-    rates = np.diff(failures_by(data, edges)) / lengths
+    totals = failures_by(data, edges)
+    rates = (totals[1:] - totals[:-1]) / lengths
     before, own, after = rates[:-2], rates[1:-1], rates[2:]
     scatter = (own - (before + after) / 2) ** 2 / (1 / lengths[1:-1] + 0.25 / lengths[:-2] + 0.25 / lengths[2:])
-    level = float((before + own + after).mean() / 3)
+    level = float((before + own + after).sum() / len(own) / 3)
     # Two more stretches that scatter as Poisson counts do steady the estimate from a short record.
     return max(1.0, (scatter.sum() / level + 2) / (len(own) + 2)) if level else 1.0
 
 
-def lately(data: FailureData) -> Lately:
-    """Compares the last quarter and the last eighth of the test with the quarters before, allowing for bursts."""
-    totals, bursts = failures_by(data, np.arange(9) / 8 * data.end), burstiness(data)
+def lately(data: FailureData, bursts: float | None = None) -> Lately:
+    """Compares the last quarter and the last eighth of the test with the quarters before, allowing for bursts.
+
+    `bursts` is the data's `burstiness`, for a caller that has it already.
+    """
+    totals: list[float] = failures_by(data, _EIGHTHS * data.end).tolist()
+    scatter = bursts or burstiness(data)
+
+    def root_of_rate(start: int, stop: int) -> float:
+        return math.sqrt((totals[stop] - totals[start] + 0.1 * (stop - start)) / (stop - start))
 
     def rise(earlier: tuple[int, int], later: tuple[int, int]) -> float:
         """In standard errors, between two spans of eighths. The root of a count has a variance of a quarter."""
-        first, second = (
-            (totals[stop] - totals[start] + 0.1 * (stop - start)) / (stop - start) for start, stop in (earlier, later)
-        )
-        variance = sum(bursts / 4 / (stop - start) for start, stop in (earlier, later))
-        return (math.sqrt(second) - math.sqrt(first)) / math.sqrt(variance)
+        variance = scatter / 4 / (earlier[1] - earlier[0]) + scatter / 4 / (later[1] - later[0])
+        return (root_of_rate(*later) - root_of_rate(*earlier)) / math.sqrt(variance)
 
-    peak = int((totals[2:] - totals[:-2]).argmax())
+    peak = max(range(7), key=lambda start: totals[start + 2] - totals[start])
     highest, first, third, last = (peak, peak + 2), (0, 2), (4, 6), (6, 8)
     has_stopped_rising = rise((5, 7), (7, 8)) < -_CLEAR
     if max(rise(third, last), rise((5, 7), (7, 8))) > _CLEAR_RISE and not has_stopped_rising:

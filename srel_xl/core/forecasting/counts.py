@@ -19,7 +19,7 @@ def chance_of_at_most(counts: Floats, means: Floats, extra_variance: Floats | fl
     return floats(scipy.special.betainc(sizes, counts + 1, 1 / (1 + excess)))
 
 
-def chance_of_exactly(count: float, means: Floats, extra_variance: Floats | float) -> Floats:
+def chance_of_exactly(count: Floats | float, means: Floats, extra_variance: Floats | float) -> Floats:
     sizes, excess = _size_and_excess(means, extra_variance)
     ways = scipy.special.gammaln(count + sizes) - scipy.special.gammaln(sizes) - scipy.special.gammaln(count + 1)
     return floats(np.exp(ways - sizes * np.log1p(excess) + count * np.log(excess / (1 + excess))))

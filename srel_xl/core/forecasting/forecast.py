@@ -200,8 +200,10 @@ class Forecast:
         >>> forecast.bound(100, 0.8)
         10.0
         """
+        return self._bound(self.means(horizon, after), probability)
+
+    def _bound(self, means: Floats, probability: float) -> Floats | float:
         require_fraction(probability, "probability")
-        means = self.means(horizon, after)
         rows = means.reshape(-1, len(self.weights))
         batches = np.array_split(rows, len(rows) // _WINDOWS_AT_ONCE + 1)
         counts = np.concatenate([self._quantile(batch, probability) for batch in batches]).reshape(means.shape[:-1])
@@ -243,8 +245,7 @@ class Forecast:
         >>> forecast.interval(100)
         (0.0, 19.0)
         """
-        require_fraction(level, "level")
-        return self.bound(horizon, (1 - level) / 2, after), self.bound(horizon, (1 + level) / 2, after)
+        return self.expected_and_interval(horizon, level, after)[1:]
 
     @overload
     def expected_and_interval(
@@ -282,7 +283,10 @@ class Forecast:
         >>> [round(value) for value in forecast.expected_and_interval(100)]
         [5, 0, 19]
         """
-        return self.expected(horizon, after), *self.interval(horizon, level, after)
+        require_fraction(level, "level")
+        means = self.means(horizon, after)
+        lower, upper = (self._bound(means, probability) for probability in ((1 - level) / 2, (1 + level) / 2))
+        return number_or_array(means[..., self._middle]), lower, upper
 
     def window_for(self, target: float) -> float:
         """The window over which an objective is judged.

@@ -106,10 +106,11 @@ class GrowthAverage:
         # Even quantiles of the shape are paired with shuffled ones of the level, so that nothing is random.
         quantiles = (np.arange(DRAWS) + 0.5) / DRAWS
         drawn = np.minimum(np.searchsorted(np.cumsum(posterior), quantiles), len(posterior) - 1)
+        cuts = np.searchsorted(drawn, _FIRSTS).tolist()
         self._shapes = [
-            family.shape(*family.grid[:, drawn[(drawn >= first) & (drawn < stop)] - first])
-            for family, first, stop in zip(_FAMILIES, _FIRSTS, _FIRSTS[1:], strict=False)
-            if np.any((drawn >= first) & (drawn < stop))
+            family.shape(*family.grid[:, drawn[start:stop] - first])
+            for family, first, start, stop in zip(_FAMILIES, _FIRSTS, cuts, cuts[1:], strict=False)
+            if start < stop
         ]
         by_the_end = bursts * scipy.special.gammaincinv(
             (data.failures + JEFFREYS) / bursts, quantiles[np.arange(DRAWS) * 27 % DRAWS]
@@ -129,18 +130,29 @@ class GrowthAverage:
 
     def _log_odds(self, constants: Constants) -> float:
         """From each checkpoint, both forecast the failures up to the next (the prequential ratio of Dawid 1984)."""
-        stops = np.unique(np.abs(self._edges - _CHECKPOINTS[:, np.newaxis] - 1e-9).argmin(axis=1)).tolist()
+        stops = sorted(set(np.abs(self._edges - _CHECKPOINTS[:, np.newaxis] - 1e-9).argmin(axis=1).tolist()))
+        steps = [
+            (now, then)
+            for now, then in itertools.pairwise(stops)
+            if now >= 2 and self._seen[now - 1] >= _FEWEST_AT_A_CHECKPOINT
+        ]
+        if not steps:
+            return _PRIOR_LOG_ODDS
+        # From here on, each array has a row for each checkpoint.
+        nows, thens = np.array(steps).T
+        known = (FailureData(self._edges[1 : now + 1], self._counts[:now], float(self._edges[now])) for now in nows)
+        states = State.stacked([State.of(data) for data in known])
+        fans, bursts = Fan.of(states, constants), states.burstiness
+        seen = self._seen[nows - 1, np.newaxis]
+        came = self._seen[thens - 1, np.newaxis] - seen
+        lengths = (self._edges[thens] / self._edges[nows] - 1)[:, np.newaxis]
+        by_fan = chance_of_exactly(came, fans.means(floats(0), lengths), fans.extra_variance)
+        means = (seen + JEFFREYS) * (self._shares_so_far[thens - 1] / self._shares_so_far[nows - 1] - 1)
+        # The level is known only as well as the count so far, which adds to the variance.
+        extra = bursts - 1 + _LEAST_EXTRA_VARIANCE + means * bursts / seen
+        by_models = chance_of_exactly(came, np.maximum(means, 1e-4), extra)
         log_odds = _PRIOR_LOG_ODDS
-        for now, then in itertools.pairwise(stops):
-            if now < 2 or (seen := float(self._seen[now - 1])) < _FEWEST_AT_A_CHECKPOINT:
-                continue
-            state = State.of(FailureData(self._edges[1 : now + 1], self._counts[:now], float(self._edges[now])))
-            fan, bursts, came = Fan.of(state, constants), float(state.burstiness), float(self._seen[then - 1]) - seen
-            length = floats(self._edges[then] / self._edges[now] - 1)
-            by_fan = chance_of_exactly(came, fan.means(floats(0), length), fan.extra_variance) @ WEIGHTS
-            means = (seen + JEFFREYS) * (self._shares_so_far[then - 1] / self._shares_so_far[now - 1] - 1)
-            # The level is known only as well as the count so far, which adds to the variance.
-            extra = bursts - 1 + _LEAST_EXTRA_VARIANCE + means * bursts / seen
-            by_models = chance_of_exactly(came, np.maximum(means, 1e-4), extra) @ self._posterior(now, bursts)
-            log_odds += float(np.log((by_models + _LEAST_CHANCE) / (by_fan + _LEAST_CHANCE)))
+        for row, now in enumerate(nows):
+            of_models = by_models[row] @ self._posterior(now, float(bursts[row, 0]))
+            log_odds += float(np.log((of_models + _LEAST_CHANCE) / (by_fan[row] @ WEIGHTS + _LEAST_CHANCE)))
         return log_odds

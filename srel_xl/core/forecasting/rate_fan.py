@@ -8,6 +8,7 @@ A record with many failures in few bursts sets the level and the slope by itself
 went on from such a state. docs/forecast.md has the method, and `benchmarks/forecasting.py` fits the constants.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -64,11 +65,13 @@ class State(NamedTuple):
         faded = (faded_count(data, memory) for memory in (0.05, 0.125, 0.3))
         logs = [np.log((count + JEFFREYS) / (share * seen + JEFFREYS)) for count, share in faded]
         last_half, last_quarter = data.failures - failures_by(data, floats([0.5, 0.75]) * data.end)
-        return cls(
-            *map(
-                floats, (seen, burstiness(data), *logs, last_half, last_quarter, last_quarter * lately(data).is_upward)
-            )
-        )
+        bursts = burstiness(data)
+        rising_to = last_quarter if lately(data, bursts).is_upward else 0
+        return cls(*map(floats, (seen, bursts, *logs, last_half, last_quarter, rising_to)))
+
+    @classmethod
+    def stacked(cls, states: Sequence["State"]) -> Self:
+        return cls(*floats(states).T[..., np.newaxis])
 
 
 class Fan(NamedTuple):

@@ -116,7 +116,14 @@ def srel_verdict(
     )
     asked = Wishes(horizon, target, ship, chance=chance).on_the_scale_of(failures)
     first, *others = findings(
-        analyse(failures, asked.horizon, fitter=cached_fit, goal=None, conditions=asked.conditions)
+        analyse(
+            failures,
+            asked.horizon,
+            fitter=cached_fit,
+            goal=None,
+            conditions=asked.conditions,
+            forecaster=cached_forecast,
+        )
     )
     # SREL_NOTES has the reasons in full, for which a cell of an array has no room.
     left_out = [note.brief for note in failures.notes if note.weight is Weight.LEFT_OUT]

@@ -35,6 +35,11 @@ class Record(NamedTuple):
     every_row: "Record | None" = None
     """If some rows do not count, the record with them."""
 
+    @property
+    def precision(self) -> float:
+        """How much later than its time a failure may have come: a day if only its date is known, and else 0."""
+        return 1.0 if self.by_day else 0.0
+
 
 def in_order(table: Table, column: int | None) -> tuple[Table, list[str]]:
     """Oldest first, going by a column of failure numbers, times or period ends. Also a note, if it was turned."""

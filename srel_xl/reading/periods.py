@@ -237,6 +237,7 @@ def _dated(table: Table, axis: int, day_first: bool | None) -> _Periods:
     if _NAMES_THE_START.search(words_of(table.headings[axis])):
         note = f"Each date starts a period, and the last period is {step:g} days long."
         return _Periods(table, np.append(days[1:], days[-1] + step), days[0], "days", [*notes, note], True)
-    ends = days + np.all(days == np.floor(days))  # a date without a time of day means all of that day
+    # A date without a time of day means all of that day.
+    ends = days + 1 if np.all(days == np.floor(days)) else days
     note = f"Each date ends a period, and the first period is {step:g} {'day' if step == 1 else 'days'} long."
     return _Periods(table, ends, ends[0] - step, "days", [*notes, note], True)

@@ -10,7 +10,7 @@ from srel_xl.core.arrays import floats
 from srel_xl.core.decisions.decision import USUAL_CHANCE, Conditions
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.record.data import FailureData
-from srel_xl.core.record.days import DAY, date_serial
+from srel_xl.core.record.days import DAY, date_serial, end_of
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.values.dates import date_in, look_like_dates
 from srel_xl.reading.window import require_no_dates
@@ -76,7 +76,7 @@ def read_span(name: str, given: Given, data: FailureData, day_first: bool | None
     if given is None:
         return None
     if (serial := _as_date(name, given, data, day_first)) is not None:
-        length = serial + serial.is_integer() - (data.origin or 0) - data.end
+        length = end_of(serial) - (data.origin or 0) - data.end
         if length <= 0:
             raise DomainError(f"{name} is a date before the data end: give a later one")
         return length

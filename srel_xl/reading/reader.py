@@ -177,11 +177,11 @@ def _doubts_of_timing(imported: Imported, counted: Mask) -> list[Doubt]:
 
     def timeline_of(chosen: Mask | bool) -> Timeline:
         times = every_row.times - window.start
-        is_inside = (times >= 0) & (times + record.by_day <= window.data.end * (1 + 1e-12)) & chosen
+        is_inside = (times >= 0) & (times + record.precision <= window.data.end * (1 + 1e-12)) & chosen
         order = np.flatnonzero(is_inside)[np.argsort(times[is_inside], kind="stable")]
         rows = replace(window.data, times=times[order], counts=None)
         lines = np.asarray(table.sheet.lines)[np.asarray(every_row.rows)[order]].tolist()
-        return Timeline(rows, lines, table.sheet.line_word, door, record.by_day, can_cut, window.start)
+        return Timeline(rows, lines, table.sheet.line_word, door, record.precision, can_cut, window.start)
 
     doubts = timing_doubts(timeline_of(True), is_end_given)
     if source.export and choices.start is None:

@@ -11,7 +11,7 @@ from srel_xl.core.arrays import Floats, Mask, floats
 from srel_xl.core.decisions.phrases import scale_of
 from srel_xl.core.errors import DomainError
 from srel_xl.core.record.data import FailureData
-from srel_xl.core.record.days import date_serial, moment_of
+from srel_xl.core.record.days import date_serial, end_of, moment_of
 from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.layouts import Record
@@ -111,8 +111,8 @@ def _end(record: Record, choices: Choices, door: Door, start: float) -> float | 
             return start + choices.end  # a number of days
     end = _on_its_scale(choices.end, record, choices, door.option("end"))
     if record.is_dated or record.kind == "dates":
-        end += end.is_integer()  # a date without a time of day means all of that day
-        if choices.end_is_last and end < last + record.by_day:
+        end = end_of(end)
+        if choices.end_is_last and end < last + record.precision:
             raise DomainError("test_end is before the last failure: give a later date, or leave it out")
     return math.ceil(end) if record.by_day else end
 

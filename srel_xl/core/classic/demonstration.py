@@ -23,7 +23,9 @@ def mtbf_bounds(time: float, failures: int, confidence: float, at_a_failure: boo
     if at_a_failure and not failures:
         raise DomainError('a test without failures did not stop at one: give stopped as "time"')
     upper = time / scipy.special.gammaincinv(failures, 1 - confidence) if failures else math.inf
-    return time / float(scipy.special.gammaincinv(failures + (not at_a_failure), confidence)), float(upper)
+    # A test that stopped at a time might have met one more failure just after it.
+    at_worst = failures if at_a_failure else failures + 1
+    return time / float(scipy.special.gammaincinv(at_worst, confidence)), float(upper)
 
 
 def time_to_show(mtbf: float, failures: int, confidence: float) -> float:

@@ -20,8 +20,10 @@ from srel_xl.core.record.data import FailureData
 FORMS = ("standard", "csfrat")
 MOST_COVARIATES, MOST_COMPARED = 12, 5
 _EFFECT = search.Axis(-200, 200, [0])  # of one standard deviation of a covariate
-_LONG = 100
-_ENDLESS, _RUNAWAY, _BEATS = 1e6, 22, 1e-6
+_LONG = 100  # periods
+_ENDLESS = 1e6  # A fit with this many times as many faults as failures stands for the limit of endless faults.
+_BEATS = 1e-6  # By this much log-likelihood, a peak must beat that limit.
+_RUNAWAY = 22  # Covariates that make the log of the hazard differ by this much between periods have run to infinity.
 _NO_GROWTH = (
     "given the covariates, the failures are not thinning out, so the fit keeps improving as the number of faults runs "
     "to infinity: test for longer, or try another hazard or other covariates"
@@ -221,22 +223,10 @@ def ranking(fits: Sequence[CovariateFit], reasons: Sequence[tuple[str, Periods, 
     def label(periods: Periods) -> str:
         return "+".join(periods.names) or "none"
 
-    rows: list[tuple[Entry, ...]] = [
-        (
-            f.hazard,
-            label(f.periods),
-            rank,
-            max(f.aic - fits[0].aic, 0),
-            f.loglik,
-            f.aic,
-            f.bic,
-            f.sse,
-            f.a,
-            f.remaining,
-            None,
-        )
-        for rank, f in enumerate(fits, 1)
-    ]
+    rows: list[tuple[Entry, ...]] = []
+    for rank, fit in enumerate(fits, 1):
+        figures = (max(fit.aic - fits[0].aic, 0), fit.loglik, fit.aic, fit.bic, fit.sse, fit.a, fit.remaining)
+        rows.append((fit.hazard, label(fit.periods), rank, *figures, None))
     rows += [(hazard, label(periods), *[None] * 8, reason) for hazard, periods, reason in reasons]
     header = ("hazard", "covariates", "rank", "delta_aic", "loglik", "aic", "bic", "sse", "a", "remaining", "reason")
     return Table(header, tuple(rows))

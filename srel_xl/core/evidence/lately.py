@@ -37,6 +37,12 @@ def _from_zero(values: Floats) -> Floats:
     return np.concatenate(([0.0], values))
 
 
+def has_slowed(data: FailureData, time: float) -> bool:
+    """Whether the last quarter up to this time ran at under half of the average pace."""
+    earlier, so_far = failures_by(data, floats([0.75, 1]) * time)
+    return bool(so_far - earlier < so_far / 8)
+
+
 def faded_count(data: FailureData, memory: float) -> tuple[float, float]:
     """The failures and the share of the test, each weighted by e^(−age/memory). Ages are shares of the test."""
     weights = np.exp((data.times / data.end - 1) / memory)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from srel_xl.core.arrays import Floats, floats, given_number
 from srel_xl.core.errors import DataError, DomainError
-from srel_xl.core.record.days import DAY, SERIAL_ZERO, date_serial, in_utc
+from srel_xl.core.record.days import DAY, SERIAL_ZERO, date_serial, end_of, in_utc
 from srel_xl.core.record.notes import Meaning, Note, Weight, as_notes
 from srel_xl.core.record.tickets import Tickets
 
@@ -368,7 +368,7 @@ def in_days(values: Any) -> tuple[Any, Literal["dates", "durations"] | None]:
 
 
 def _length(end: End, origin: float | None = None) -> float | None:
-    """The end of testing as a time since the start. A date without a time of day means all of that day."""
+    """The end of testing as a time since the start."""
     if end is None or isinstance(end, float):
         return end
     (value,), form = in_days([end])
@@ -376,7 +376,7 @@ def _length(end: End, origin: float | None = None) -> float | None:
         return float(_column([value], "end of testing")[0])
     if origin is None:
         raise DataError("the end of testing is a date, and the failures have none: give a time in their unit")
-    return float(value) - origin + (1 if float(value).is_integer() else 0)
+    return end_of(float(value)) - origin
 
 
 def _first(mask: ArrayLike) -> int | None:

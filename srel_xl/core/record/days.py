@@ -26,6 +26,11 @@ def in_utc(moment: datetime.date) -> datetime.date:
     return moment.astimezone(datetime.UTC) if isinstance(moment, datetime.datetime) and moment.tzinfo else moment
 
 
+def end_of(serial: float) -> float:
+    """A date without a time of day means all of that day, and so ends at the next midnight."""
+    return serial + 1 if float(serial).is_integer() else serial
+
+
 def last_days(ends: "Floats") -> "Floats":
     """The serial of the last day of each span. One that ends at midnight ends with the day before."""
     import numpy as np  # the command starts without numpy

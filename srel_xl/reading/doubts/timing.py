@@ -13,7 +13,7 @@ import numpy as np
 
 from srel_xl.core.arrays import Floats, floats
 from srel_xl.core.decisions.phrases import Scale, figure, scale_of
-from srel_xl.core.evidence.lately import failures_by
+from srel_xl.core.evidence.lately import failures_by, has_slowed
 from srel_xl.core.record.data import FailureData
 from srel_xl.core.record.days import date_serial, last_days, moment_of
 from srel_xl.core.record.notes import Kind, Note, Weight
@@ -40,7 +40,8 @@ class Timeline:
     """Each row's number, as the user sees it."""
     line_word: str
     door: Door
-    by_day: bool = False
+    precision: float = 0
+    """As `Record.precision`."""
     can_cut: bool = True
     """Whether an option can leave the first or the last rows out."""
     start: float = 0
@@ -54,7 +55,7 @@ class Timeline:
         return time + (self.rows.origin or 0)
 
     def end_of_row(self, index: int) -> float:
-        return float(self.rows.times[index]) + self.by_day
+        return float(self.rows.times[index]) + self.precision
 
     def typed(self, time: float) -> str:
         """As an option takes it."""
@@ -81,7 +82,7 @@ def timing_doubts(timeline: Timeline, is_end_given: bool) -> list[Doubt]:
         if not (is_end_given or doubts):
             doubts += _sudden_stop(timeline)
         return [*doubts, *_spike(timeline), *(_long_period(timeline) or _empty_periods(timeline))]
-    strays = 0 if is_end_given else _strays_at_the_end(timeline.rows, timeline.by_day)
+    strays = 0 if is_end_given else _strays_at_the_end(timeline.rows, timeline.precision)
     if strays:
         doubts.append(_late_strays(timeline, strays))
     return [*doubts, *_silence(timeline, len(timeline.rows.times) - strays)]
@@ -93,7 +94,7 @@ def early_strays(timeline: Timeline) -> list[Doubt]:
     if len(times) < 2 or timeline.rows.origin is None or timeline.rows.grouped:
         return []
     mirrored = FailureData(times[-1] - times[::-1], None, float(times[-1]), origin=0)
-    if not (count := _strays_at_the_end(mirrored, timeline.by_day)):
+    if not (count := _strays_at_the_end(mirrored, timeline.precision)):
         return []
     gap, first = float(times[count] - times[count - 1]), float(times[count])
     finding = f"{_dated_rows(timeline, range(count), 0)} {timeline.scale.span(gap)} before all the others."
@@ -102,7 +103,7 @@ def early_strays(timeline: Timeline) -> list[Doubt]:
     return [timeline.doubt(Kind.STRAY_DATE, finding, cure, range(count), change)]
 
 
-def _is_suspect(rows: FailureData, start: float, length: float, needed: tuple[int, int], by_day: bool = False) -> bool:
+def _is_suspect(rows: FailureData, start: float, length: float, needed: tuple[int, int], precision: float = 0) -> bool:
     """Whether a quiet stretch lacks the `needed` number of rows."""
     shortest = _SHORTEST_SHARE * start
     if rows.origin is not None:
@@ -110,30 +111,26 @@ def _is_suspect(rows: FailureData, start: float, length: float, needed: tuple[in
     if start <= 0 or length < shortest:
         return False
     so_far, earlier, before_the_quarter = failures_by(rows, floats([start, max(start - length, 0), 0.75 * start]))
-    if not _has_slowed(rows, start):
+    if not has_slowed(rows, start):
         return bool(min(so_far, length * (so_far - before_the_quarter) / (start / 4)) >= needed[0])
     # A falling pace is best shown by the last few rows.
     counted = min(_ROWS_FOR_PACE, so_far)
     since = float(np.interp(so_far - counted, np.append(0, rows.cumulative), np.append(0, rows.times)))
-    return bool(min(so_far - earlier, length * counted / max(start - since + by_day, 1e-12 * start)) >= needed[1])
-
-
-def _has_slowed(rows: FailureData, time: float) -> bool:
-    """Whether the last quarter up to this time ran at under half of the average pace."""
-    earlier, so_far = failures_by(rows, floats([0.75, 1]) * time)
-    return bool(so_far - earlier < so_far / 8)
+    return bool(min(so_far - earlier, length * counted / max(start - since + precision, 1e-12 * start)) >= needed[1])
 
 
 def _most_strays(rows: int) -> int:
     return max(min(_MOST_STRAYS, rows // 10), 1)
 
 
-def _strays_at_the_end(rows: FailureData, by_day: bool) -> int:
+def _strays_at_the_end(rows: FailureData, precision: float) -> int:
     times, found = rows.times, 0
     for count in range(1, _most_strays(len(times)) + 1):
         start, gap = float(times[-count - 1]), float(times[-count] - times[-count - 1])
         dwarfs_the_rest = gap > 3 * max(start, 0 if rows.origin is None else _LONG_WEEKEND)
-        if dwarfs_the_rest or _is_suspect(rows, start, gap, _BEFORE_ONE_ROW if count == 1 else _BEFORE_SEVERAL, by_day):
+        if dwarfs_the_rest or _is_suspect(
+            rows, start, gap, _BEFORE_ONE_ROW if count == 1 else _BEFORE_SEVERAL, precision
+        ):
             found = count
     return found
 
@@ -201,17 +198,17 @@ def _silence(timeline: Timeline, count: int) -> Iterator[Doubt]:
         if stop - start < _SHORTEST_SHARE * times[-1] or min(index + 1, count - index - 1) <= _most_strays(count):
             continue
         # Where the pace has slowed, a long gap is suspect only if the rows come quickly again after it.
-        resumes = _is_suspect(mirrored, times[-1] - stop, stop - start, (_MOST_STRAYS,) * 2, timeline.by_day)
-        if (resumes or not _has_slowed(rows, start)) and _is_suspect(
-            rows, start, stop - start, _BEFORE_SEVERAL, timeline.by_day
+        resumes = _is_suspect(mirrored, times[-1] - stop, stop - start, (_MOST_STRAYS,) * 2, timeline.precision)
+        if (resumes or not has_slowed(rows, start)) and _is_suspect(
+            rows, start, stop - start, _BEFORE_SEVERAL, timeline.precision
         ):
             finding = (
                 f"Nothing came in the {timeline.scale.length(stop - start)} before {timeline.line_word} "
                 f"{timeline.lines[index + 1]} ({timeline.typed(stop)}), as if rows were missing or testing had paused."
             )
-            change = _closing(timeline, start + timeline.by_day, stop, 0)
+            change = _closing(timeline, start + timeline.precision, stop, 0)
             if times[-1] - stop < stop - start:  # so brief a sequel may be only a part of what came
-                change = changes.ending_at(timeline.moment(start + timeline.by_day))
+                change = changes.ending_at(timeline.moment(start + timeline.precision))
             yield timeline.doubt(Kind.SILENCE, finding, _silence_cure(timeline), [index + 1], change)
             return
 
@@ -237,7 +234,7 @@ def _sudden_stop(timeline: Timeline) -> Iterator[Doubt]:
         if (
             is_abrupt
             and not was_falling
-            and not _has_slowed(rows, start)
+            and not has_slowed(rows, start)
             and _is_suspect(rows, start, length, (_ROWS_FOR_PACE,) * 2)
         ):
             indices, total = range(first, len(rows.times)), int(rows.counts[first:].sum())

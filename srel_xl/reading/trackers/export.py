@@ -46,8 +46,8 @@ class Export:
         unless these rows clearly began later, as those of a later version do.
         """
         rows = rows & ~np.isnan(self.created)
-        times, last = self.created[rows], float(np.nanmax(self.created)) + self.record.by_day
-        first = float(np.nanmin(self.created[rows | bugs], initial=last - self.record.by_day))
+        times, last = self.created[rows], float(np.nanmax(self.created)) + self.record.precision
+        first = float(np.nanmin(self.created[rows | bugs], initial=last - self.record.precision))
         if len(times) and last > first:
             share_left = (last - times.min()) / (last - first)
             if share_left < 1 - _LATE_SHARE and share_left ** len(times) < _LATE_CHANCE:

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from srel_xl.core.arrays import Floats, Mask, floats
+from srel_xl.core.evidence.lately import has_slowed
+from srel_xl.core.record.data import FailureData
 from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.doubts import changes
 from srel_xl.reading.doubts.doubt import Doubt
@@ -32,7 +34,7 @@ def one_sided(export: Export, judged: Mask, counted: Mask, is_closed: Mask, door
         yield Doubt(Note(finding, Kind.NONE_CLOSED, Weight.DOUBT, cure=cure))
         return
     created, closed = export.created[judged], is_closed[judged]
-    now, delays = last_sound_fix(export) + export.record.by_day, _days_to_fix(export, judged & is_closed)
+    now, delays = last_sound_fix(export) + export.record.precision, _days_to_fix(export, judged & is_closed)
     share_fixed = floats(np.searchsorted(delays, now - created, side="right") / len(delays))
 
     last_closed = float(created[closed].max())
@@ -74,9 +76,8 @@ def _standard_errors(expected: float, found: float) -> float:
 
 
 def _has_slowed(created: Floats, moment: float) -> bool:
-    """Whether the last quarter up to this moment ran at under half of the average pace."""
-    so_far = created[created <= moment]
-    return bool(len(so_far) and np.mean(so_far > moment - (moment - so_far.min()) / 4) < 1 / 8)
+    times = np.sort(created) - created.min()
+    return has_slowed(FailureData(times, None, float(times[-1])), moment - created.min())
 
 
 def _days_to_fix(export: Export, fixed: Mask) -> Floats:

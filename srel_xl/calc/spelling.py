@@ -12,7 +12,6 @@ conversion makes up for that:
 
 import functools
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import formualizer
@@ -23,12 +22,12 @@ from srel_xl.calc import ERROR_MARK, SERVICE
 from srel_xl.formulas.catalogue import CATALOGUE
 from srel_xl.formulas.function import Argument, Function
 from srel_xl.recalc.syntax import function_name, our_calls
-from srel_xl.xlsx.addresses import LAST_ROW, Area
+from srel_xl.xlsx.addresses import LAST_ROW, Area, quoted
 from srel_xl.xlsx.book import Book, main_part, read_book
 from srel_xl.xlsx.package import Element, Package, serialize, sibling_tag
+from srel_xl.xlsx.respelling import respell
 from srel_xl.xlsx.sheet import Sheet
 
-_FORMULA_TAGS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}definedName")
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
 _REFERENCE = r"(?:'(?:[^']|'')+'!)?[\w.$:!\\]+"
 _IN_USE_SUFFIX = "_srel_rows"
@@ -78,10 +77,10 @@ def for_calc(workbook: bytes) -> bytes:
     parts: dict[str, bytes | None] = {}
     for sheet in book.sheets.values():
         root = package.tree(sheet.part)
-        if _respell(root, functools.partial(speller.spell, sheet.name)):
+        if respell(root, functools.partial(speller.spell, sheet.name)):
             parts[sheet.part] = serialize(root)
     root = package.tree(main := main_part(package))
-    _respell(root, functools.partial(speller.spell, book.first_sheet))
+    respell(root, functools.partial(speller.spell, book.first_sheet))
     for names in root.iterfind("{*}definedNames"):
         for name in speller.long_names.values():
             added = etree.SubElement(names, sibling_tag(names, "definedName"), name=name + _IN_USE_SUFFIX)
@@ -98,7 +97,7 @@ def for_excel(workbook: bytes) -> bytes:
         root = package.tree(part)
         for names in root.iterfind("{*}definedNames"):
             names[:] = [name for name in names if not name.get("name", "").endswith(_IN_USE_SUFFIX)]
-        _respell(root, lambda text, _: _without_additions(text))
+        respell(root, lambda text, _: _without_additions(text))
         parts[part] = serialize(root)
     return package.with_parts(parts)
 
@@ -114,14 +113,6 @@ def _without_additions(formula: str) -> str:
 
 def _what_was_there(found: re.Match[str]) -> str:
     return found[0] if found["cells"] is None else found["cells"]  # quoted text is matched only to be skipped
-
-
-def _respell(root: Element, spell: Callable[[str, Element], str]) -> bool:
-    changed = False
-    for element in root.iter(*_FORMULA_TAGS):
-        if element.text and (text := spell(element.text, element)) != element.text:
-            element.text, changed = text, True
-    return changed
 
 
 @dataclass
@@ -205,7 +196,7 @@ class _Speller:
     def _may_hold_errors(self, source: Sheet, area: Area) -> bool:
         key = source.name, area
         if key not in self._holds_formulas:
-            self._holds_formulas[key] = any(_overlap(cell.area, area) for cell in source.formulas)
+            self._holds_formulas[key] = any(cell.area.overlaps(area) for cell in source.formulas)
         return self._holds_formulas[key]
 
     def _spill(self, anchor: str, sheet: str) -> str | None:
@@ -214,7 +205,7 @@ class _Speller:
             source, area = found
             for cell in source.formulas:
                 if (cell.row, cell.column) == (area.top, area.left):
-                    return "'{}'!{}".format(source.name.replace("'", "''"), cell.area.absolute)
+                    return f"{quoted(source.name)}!{cell.area.absolute}"
         return None
 
 
@@ -228,7 +219,3 @@ def _as_used(name: str, call: str, enclosing: list[str], in_array: bool) -> str:
     if is_array and CATALOGUE.keys().isdisjoint(enclosing):
         return _COMPARABLE.replace("@", call)
     return call
-
-
-def _overlap(one: Area, other: Area) -> bool:
-    return one.top <= other.bottom and other.top <= one.bottom and one.left <= other.right and other.left <= one.right

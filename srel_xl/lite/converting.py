@@ -13,9 +13,9 @@ from srel_xl.xlsx.book import main_part, read_book
 from srel_xl.xlsx.check_sheet import GATE, with_check_sheet, without_check_sheet
 from srel_xl.xlsx.lite_parts import CALL_PREFIX, MOST_CELLS_A_CALL, lite_settings, with_lite_parts, without_lite_parts
 from srel_xl.xlsx.package import Package, serialize
+from srel_xl.xlsx.respelling import respell
 
 _VERSIONS = {"pyodideVersion": "0.27.5", "addinVersion": "1.0.0.0-18"}
-_FORMULA_TAGS = ("f", "formula", "formula1", "formula2", "definedName", "calculatedColumnFormula", "totalsRowFormula")
 # A call may have the add-in's file before it. Text, sheet names and column names are matched only to be skipped.
 _CALL = re.compile(
     r"""(?P<call>(?:'(?:[^']|'')*'!|\[\d+\]!|[\w.]+\.xlam!)?(?<![\w.])[\w.]+)\("""
@@ -63,10 +63,9 @@ def _respelled(workbook: bytes, prefix: str) -> bytes:
     changed = {}
     for part in (main, *sheets, *tables):
         root = package.tree(part)
-        for element in root.iter(*(f"{{*}}{tag}" for tag in _FORMULA_TAGS)):
-            if element.text and (text := _CALL.sub(spell, element.text)) != element.text:
-                element.text, changed[part] = text, root
-    return package.with_parts({part: serialize(root) for part, root in changed.items()})
+        if respell(root, lambda formula, _: _CALL.sub(spell, formula)):
+            changed[part] = serialize(root)
+    return package.with_parts(changed)
 
 
 def large_calls(workbook: bytes) -> list[str]:

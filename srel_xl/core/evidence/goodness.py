@@ -141,8 +141,7 @@ def linearised_p(fitted: Fit, data: FailureData, replicates: int = 399) -> float
 
 def equally_likely_cells(fitted: Fit, data: FailureData, cells: int) -> Floats:
     """The edges of stretches of the test, in each of which the fit expects as many failures."""
-    grid = data.end * np.union1d(np.linspace(0, 1, 200), np.geomspace(1e-14, 1, 200))
-    means = fitted.curve.increase(floats(0.0), grid)
+    grid, means = fitted.curve.tabulated(data.end, 200)
     return floats(np.interp(np.linspace(0, means[-1], cells + 1), means, grid))
 
 

@@ -71,10 +71,17 @@ class Curve(ABC):
         """The failures that were to be expected by each failure's time, and by the end. Its steps are exponential."""
         return self.increase(floats(0.0), np.append(data.times, data.end))
 
+    def tabulated(self, end: float, points: int) -> tuple[Floats, Floats]:
+        """Times up to `end`, and the failures expected by each, from which to read the time for any such number.
+
+        It has `points` evenly spaced times, and as many again that crowd toward 0, where a curve may be steep.
+        """
+        times = end * np.union1d(np.linspace(0, 1, points), np.geomspace(1e-14, 1, points))
+        return times, self.increase(floats(0.0), times)
+
     def simulate(self, rng: np.random.Generator, failures: int, end: float, ends_at_a_failure: bool) -> FailureData:
         """Failure times under this curve, given how many came."""
-        grid = end * np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-14, 1, 400))
-        means = self.increase(floats(0.0), grid)
+        grid, means = self.tabulated(end, 400)
         times = np.interp(np.sort(rng.uniform(0, means[-1], failures - ends_at_a_failure)), means, grid)
         return FailureData(np.append(times, end) if ends_at_a_failure else times, None, end)
 

@@ -1,0 +1,16 @@
+"""A change to the text of every formula in one part: in cells, rules, names and tables."""
+
+from collections.abc import Callable
+
+from srel_xl.xlsx.package import Element
+
+_TAGS = ("f", "formula", "formula1", "formula2", "definedName", "calculatedColumnFormula", "totalsRowFormula")
+
+
+def respell(root: Element, spell: Callable[[str, Element], str]) -> bool:
+    """`spell` takes a formula and the element that holds it. The result says whether any formula changed."""
+    changed = False
+    for element in root.iter(*(f"{{*}}{tag}" for tag in _TAGS)):
+        if element.text and (text := spell(element.text, element)) != element.text:
+            element.text, changed = text, True
+    return changed

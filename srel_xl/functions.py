@@ -23,18 +23,24 @@ from srel_xl.core.errors import DataError
 from srel_xl.core.growth.fit_result import Fit
 from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.catalogue import CATALOGUE
+from srel_xl.formulas.failure_range import AlreadyRead
 from srel_xl.formulas.function import Argument, Function, HeadedGrid, Takes
 from srel_xl.formulas.python_help import docstring
 from srel_xl.python_read import rows_of
 from srel_xl.reading.cells import Cell, ExcelError, Grid, is_single
+from srel_xl.reading.doubts.timing import with_own_doubts
+from srel_xl.reading.questions import Door
 
 __all__ = list(CATALOGUE)
 
 _Answer: TypeAlias = float | str | Floats | Table
 _ITEMS = ("item", "value")
+_HOW_TO_READ = ("test_end", "where", "types", "open_statuses", "closed_statuses", "resolved")
 
 
 def _cells(argument: Argument, value: Any) -> object:
+    if isinstance(value, AlreadyRead):
+        return value
     if isinstance(value, Fit):
         value = value.table()
     if isinstance(value, Table):
@@ -56,14 +62,21 @@ def _cells(argument: Argument, value: Any) -> object:
 
 
 def _spell_out(function: Function, given: dict[str, Any]) -> None:
-    """`FailureData` stands for three arguments: the cells, their kind and the end of testing."""
+    """`FailureData` stands for the cells, and for every argument that says how to read them."""
     data = given["data"]
     if given.get("kind") is not None:
         raise DataError("the data know their kind: leave kind out")
-    if "kind" not in given or (data.tail and "test_end" not in given):
-        raise DataError(f"{function.name} cannot take the whole of FailureData: give its times or counts as a list")
-    given["data"] = data.times if data.counts is None else np.column_stack([data.times, data.counts])
-    given["kind"] = "counts" if data.grouped else "times"
+    if "by" in given:
+        raise DataError(f"{function.name} needs the table's other columns: give the DataFrame or the rows")
+    cells = AlreadyRead(with_own_doubts(data, Door.PYTHON))
+    # In a function with no filters, `start` is the first row to predict.
+    names = (*_HOW_TO_READ, "start") if "where" in given else _HOW_TO_READ
+    options = [name for name in names if given.get(name) is not None]
+    if options and (data.origin is not None or data.other_readings):
+        raise DataError(f"these data are read already, so {options[0]} comes too late: give it where they are read")
+    given["data"] = list(cells) if options else cells
+    if "kind" in given:
+        given["kind"] = "counts" if data.grouped else "times"
     if "test_end" in given and given["test_end"] is None:
         given["test_end"] = data.end
 

@@ -87,6 +87,20 @@ def test_each_form_of_failure_data_gives_the_same_total():
         assert functions.FAILURE_TOTAL(data, "dates", "test_end") == 9
 
 
+def test_data_that_were_read_keep_their_calendar_their_open_bugs_and_their_doubts():
+    frame = pd.read_csv(ROOT / "srel_xl" / "made_up_export.csv")
+    data = srel_xl.read(frame)
+    assert functions.SRGM_FORECAST(data, 28) == pytest.approx(functions.SRGM_FORECAST(frame, 28))
+    assert functions.BACKLOG(data, "open") == functions.BACKLOG(frame, "open")
+    assert functions.SREL_DECISION(data, "50/week", item="status") == "ready"
+    assert functions.SREL_DECISION(data, "50/week", item="status", max_open=0) == "not_yet"
+    only_open = srel_xl.read(frame.assign(Status="Open", Resolution=None, Resolved=None))
+    assert functions.SREL_DECISION(only_open, "50/week", item="status") == "cannot_tell"
+    with pytest.raises(DataError, match="test_end comes too late"):
+        functions.GO_FIT(data, test_end=200)
+    assert functions.FAILURE_TOTAL(NTDS, item="test_end", test_end=300) == 300
+
+
 def test_tables_come_out_and_go_back_in():
     table = functions.GO_FIT(NTDS)
     assert dict(table.rows)["a"] == pytest.approx(33.99350302)

@@ -6,13 +6,15 @@ import itertools
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
+
+import numpy as np
 
 from srel_xl.core.errors import DataError
 from srel_xl.core.record.data import FailureData
 from srel_xl.formulas.function import one, whole
 from srel_xl.formulas.readers import any_text, fraction, one_of, positive, short_text
-from srel_xl.reading.cells import Cell, Grid, as_number, is_blank
+from srel_xl.reading.cells import Cell, Grid, LegalGrid, as_number, is_blank, to_grid
 from srel_xl.reading.cures import read_or_ask
 from srel_xl.reading.questions import WORDS, Choices, Door, Question
 from srel_xl.reading.reader import Imported, read_sheet
@@ -98,12 +100,26 @@ Kind = Annotated[str | None, one(read_kind, KIND_HELP)]
 TestEnd = Annotated[float | str | None, one(time_or_date, TEST_END_HELP)]
 
 
+class AlreadyRead(LegalGrid):
+    """The cells of data that a Python caller has read. Cells alone would lose their calendar, tickets and doubts."""
+
+    def __init__(self, data: FailureData) -> None:
+        columns = [data.times] if data.counts is None else [data.times, data.counts]
+        super().__init__(to_grid(np.column_stack(columns)))
+        self.data = data
+
+
 def read_failures(
     grid: Grid, kind: str | None = None, test_end: float | str | None = None, *, may_be_empty: bool = False
 ) -> FailureData:
     if may_be_empty and isinstance(test_end, float) and all(is_blank(cell) for row in grid for cell in row):
         return FailureData.from_times([], test_end)
-    return read_range(grid, kind, test_end).data
+    return read_data(grid, kind, test_end)
+
+
+def read_data(grid: Grid, *choices: Any, as_of: bool = False) -> FailureData:
+    """The data of `read_range`, which takes the same arguments."""
+    return grid.data if isinstance(grid, AlreadyRead) else read_range(grid, *choices, as_of=as_of).data
 
 
 def read_range(

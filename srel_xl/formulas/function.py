@@ -129,7 +129,7 @@ class Function:
     def _given(self, values: Sequence[object]) -> dict[Argument, Grid]:
         given = {}
         for argument, value in zip(self.arguments, itertools.chain(values, itertools.repeat(None)), strict=False):
-            grid = value if type(value) is LegalGrid else to_grid(value)
+            grid = value if isinstance(value, LegalGrid) else to_grid(value)
             if not (argument.optional and is_single(grid) and is_blank(grid[0][0])):
                 given[argument] = grid
         return given

@@ -14,8 +14,7 @@ from srel_xl.core.errors import require_type
 from srel_xl.core.forecasting.forecast import Forecast
 from srel_xl.core.growth.fitting import fit
 from srel_xl.core.record.data import FailureData, require_data
-from srel_xl.reading.doubts.doubt import with_doubts
-from srel_xl.reading.doubts.timing import doubts_of_a_record
+from srel_xl.reading.doubts.timing import with_own_doubts
 from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Door
 from srel_xl.report.study import Study, analysis_of
@@ -172,9 +171,7 @@ def analyze(
     require_type("unit", unit, str | None, 'a word, such as "hours"')
     require_type("confirm", confirm, Iterable, "the kinds of doubt that you have checked")
     data = replace(data, unit=unit) if unit and require_data(data).origin is None else require_data(data)
-    if data.read_as is None:  # these data have passed no reader, so nothing has looked for doubts yet
-        doubts = doubts_of_a_record(data, Door.PYTHON)
-        data = with_doubts(replace(data, notes=(*data.notes, *(doubt.note for doubt in doubts))), doubts)
+    data = with_own_doubts(data, Door.PYTHON)
     confirmed = [confirm] if isinstance(confirm, str) else list(map(str, confirm))
     wishes = Wishes(horizon, target, ship, goal, chance=chance, max_open=max_open, confirm=confirmed)
     return Result(**vars(analysis_of(data, wishes.on_the_scale_of(data), fit, Door.PYTHON)))

@@ -17,8 +17,8 @@ from srel_xl.formulas.failure_range import (
     TestEnd,
     Types,
     Where,
+    read_data,
     read_failures,
-    read_range,
 )
 from srel_xl.formulas.failure_range import Start as FirstDay
 from srel_xl.formulas.fit_range import cached_fit
@@ -142,6 +142,4 @@ def srgm_track_record(
     number that came, and the outcome: held, too high or too low. Each looks a quarter of the test so far ahead. With
     dates, the first two are dates. Times with under five failures are left out.
     """
-    return track_record(
-        read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data
-    )
+    return track_record(read_data(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved))

@@ -27,7 +27,7 @@ from srel_xl.formulas.failure_range import (
     Types,
     Unit,
     Where,
-    read_range,
+    read_data,
 )
 from srel_xl.formulas.fit_range import cached_fit, cached_forecast
 from srel_xl.formulas.function import Topic, one
@@ -75,10 +75,10 @@ def srel_decision(
     else cautions that would only move the chance. Without a target it cannot tell, and gives the present rate.
     An earlier test_end looks back to that time.
     """
-    imported = read_range(
+    failures = read_data(
         data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved, as_of=True
     )
-    failures = with_confirmed(_in_unit(imported.data, unit), confirm or ())
+    failures = with_confirmed(_in_unit(failures, unit), confirm or ())
     asked = Wishes(target=target, ship=ship, chance=chance, max_open=max_open).on_the_scale_of(failures)
     decision = decide(Outlook(failures, cached_forecast), asked.conditions, Door.CELL.option)
     rows: dict[str, Entry] = {name: getattr(decision, name) for name in _ITEMS} | {"status": decision.status.value}
@@ -112,7 +112,7 @@ def srel_verdict(
     data as they stand: SREL_DECISION weighs the doubts about them.
     """
     failures = _in_unit(
-        read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data, unit
+        read_data(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved), unit
     )
     asked = Wishes(horizon, target, ship, chance=chance).on_the_scale_of(failures)
     first, *others = findings(

@@ -27,6 +27,7 @@ from srel_xl.formulas.failure_range import (
     TestEnd,
     Types,
     Where,
+    read_data,
     read_range,
 )
 from srel_xl.formulas.fit_range import cached_forecast
@@ -70,9 +71,9 @@ def backlog(
     week. A figure that is out of sight is the word open. An earlier test_end looks back to that day. With statuses and
     no resolved dates, it gives only the numbers and the ages.
     """
-    failures = read_range(
+    failures = read_data(
         data, None, test_end, where, types, start, open_statuses, closed_statuses, resolved, as_of=True
-    ).data
+    )
     if failures.tickets is None or failures.origin is None:
         causes = (note.finding for note in failures.notes if note.kind is notes.Kind.NO_BACKLOG)
         cause = next(causes, "There is no column of resolved dates or statuses.")
@@ -116,7 +117,7 @@ def srel_periods(
     short. Data without dates keep their own periods, pooled to at most 60, or are parted into 20. With ship, the
     periods to come reach past that day.
     """
-    failures = read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).data
+    failures = read_data(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved)
     reach = read_span("horizon", horizon, failures) or default_horizon(failures)
     return by_period(failures, cached_forecast(failures), reach, read_time("ship", ship, failures))
 
@@ -166,7 +167,7 @@ def srel_notes(
     ] = None,
 ) -> Table:
     """How the data were read, a note in each row: what was left out, when the test ends, and what looks odd."""
-    found = read_range(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).notes
+    found = read_data(data, kind, test_end, where, types, start, open_statuses, closed_statuses, resolved).notes
     return Table(("note",), tuple((str(note),) for note in found if weight in (None, note.weight)))
 
 
@@ -185,5 +186,5 @@ def srel_mapping(
     A value is counted or left out, and a status is open or closed. The basis is your own option, the file's other
     columns, a known word, or a guess. A row that one column leaves out is not counted under the later ones.
     """
-    meanings = read_range(data, None, None, where, types, start, open_statuses, closed_statuses, resolved).data.meanings
+    meanings = read_data(data, None, None, where, types, start, open_statuses, closed_statuses, resolved).meanings
     return Table(notes.Meaning._fields, tuple((*meaning[:-1], meaning.basis.value) for meaning in meanings))

@@ -7,7 +7,7 @@ at the pace just before it, and needs more of them to be suspect once that pace 
 import datetime
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from srel_xl.core.record.days import date_serial, last_days, moment_of
 from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import some_of
 from srel_xl.reading.doubts import changes
-from srel_xl.reading.doubts.doubt import Change, Doubt
+from srel_xl.reading.doubts.doubt import Change, Doubt, with_doubts
 from srel_xl.reading.questions import Door
 
 _MOST_STRAYS, _ROWS_FOR_PACE = 5, 5
@@ -308,3 +308,11 @@ def doubts_of_a_record(data: FailureData, door: Door, lines: Sequence[int] = (),
     line_word = line_word or ("period" if data.grouped else "failure")
     timeline = Timeline(data, lines or range(1, len(data.times) + 1), line_word, door, can_cut=False)
     return [*timing_doubts(timeline, is_end_given=data.tail > 0), *early_strays(timeline)]
+
+
+def with_own_doubts(data: FailureData, door: Door) -> FailureData:
+    """Data that were made from numbers have passed no reader, so nothing has looked for doubts yet."""
+    if data.read_as is not None:
+        return data
+    doubts = doubts_of_a_record(data, door)
+    return with_doubts(replace(data, notes=(*data.notes, *(doubt.note for doubt in doubts))), doubts)

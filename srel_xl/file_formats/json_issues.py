@@ -14,6 +14,7 @@ from srel_xl.reading.cells import Cell, Grid, to_cell
 from srel_xl.reading.tables.headings import Role, role_of
 
 _START = re.compile(r'\s*(\[\s*([\[{\]"]|[\d.]+\s*,)|\{\s*["}])')
+_FENCE = re.compile(r"\s*```\w*")
 _SPACE = re.compile(r"\s*")
 _NAMES = ("name", "title", "displayName", "login", "value")
 _LISTS = (
@@ -45,6 +46,14 @@ class _Page(NamedTuple):
 
 def is_json(text: str) -> bool:
     return bool(_START.match(text[:1000]))
+
+
+def without_fence(text: str) -> str:
+    """JSON that was copied from a chat or a wiki may still have Markdown's fence around it."""
+    fence = _FENCE.match(text[:1000])
+    if fence and is_json(text[fence.end() : fence.end() + 1000]):
+        return text[fence.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def json_table(text: str) -> tuple[Grid, list[Note]]:

@@ -109,6 +109,7 @@ def _chosen(sheets: workbooks.Worksheets, name: str | None, word: str, decimal: 
 
 
 def _from_text(decoded: str, encoding: str, decimal: str | None) -> Sheet:
+    decoded = json_issues.without_fence(decoded)
     if xml_issues.is_xml(decoded):
         cells = xml_issues.xml_table(decoded)
         return Sheet(rectangle(cells), range(len(cells)), "XML", decimal=decimal, line_word="issue")

@@ -60,6 +60,11 @@ def test_json(read, text):
     assert list(read(text).times) == [0.25, 1.5, 2.75]
 
 
+@pytest.mark.parametrize("fence", ["```json\n{}\n```\n", "```\r\n{}```"])
+def test_json_in_a_markdown_fence(read, fence):
+    assert list(read(fence.format('[{"time": 0.25}, {"time": 1.5}]')).times) == [0.25, 1.5]
+
+
 def zipped(parts):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -31,6 +31,11 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_python_page_s_index_tells_a_class_from_a_function_of_the_same_name():
+    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert all(link in page for link in ("[fit](#fit)", "[Fit](#fit-1)", "[Forecast](#forecast-1)"))
+
+
 def test_the_warning_about_sums_of_squares_is_true():
     phases = srel_xl.fit("multi_loglogistic", NTDS, "ls")
     assert round(phases.sse, 1) == 6.1

@@ -1,5 +1,6 @@
 """Write the pages that come from the catalogue, the registry and the docstrings: python tools/reference.py"""
 
+import collections
 import inspect
 import itertools
 import re
@@ -108,10 +109,16 @@ def public_objects() -> dict[str, dict[str, object]]:
 
 def python() -> str:
     groups = public_objects()
-    index = [
-        (title, ", ".join(f"[{name.split('.')[-1]}](#{name.lower().replace('.', '')})" for name in members))
-        for title, members in groups.items()
-    ]
+    taken: collections.Counter[str] = collections.Counter()
+
+    def link(name: str) -> str:
+        """A heading that differs from an earlier one only in case, as Fit from fit, has a number in its anchor."""
+        anchor = name.lower().replace(".", "")
+        suffix = f"-{taken[anchor]}" if taken[anchor] else ""
+        taken[anchor] += 1
+        return f"[{name.split('.')[-1]}](#{anchor}{suffix})"
+
+    index = [(title, ", ".join(map(link, members))) for title, members in groups.items()]
     sections = [_table(("Topic", "Names"), index)]
     for title, members in groups.items():
         sections += [f"## {title}", *itertools.starmap(_entry, members.items())]

@@ -12,6 +12,7 @@ import xlsxwriter
 from srel_xl.cli.output import plain
 from srel_xl.core.errors import DataError, SrelError
 from srel_xl.core.record.data import FailureData
+from srel_xl.core.record.notes import Weight
 from srel_xl.failure_files import Choices, Imported, read_failure_sheets
 from srel_xl.file_formats.limits import MOST_BYTES
 from srel_xl.file_formats.sheet import is_xlsx, read_sheets
@@ -26,6 +27,10 @@ from srel_xl.xlsx.book import read_book
 from srel_xl.xlsx.package import Package
 
 _WIDEST_KEPT = 12
+_WITHOUT_THE_CALENDAR = (
+    "DATA has days since the start, with no dates or statuses. For the forecast and the decision of srel analyze, "
+    "pass the table's own cells, such as A:H."
+)
 
 
 @contextlib.contextmanager
@@ -50,6 +55,8 @@ def cells_for_formula(path: Path, wants_failures: bool) -> tuple[bytes, dict[str
         has_own = "DATA" in map(str.upper, names) or (None, "data") in read_book(Package(content)).names
         if wants_failures and not has_own:
             data = _announced(read_failure_sheets(sheets, Choices())).data
+            if data.origin is not None:
+                click.echo(_WITHOUT_THE_CALENDAR, err=True)
             names |= {"DATA": [["T", "FC"] if data.grouped else ["FT"], *_rows(data)], "DATA_END": [[data.end]]}
     return content, names
 
@@ -75,7 +82,8 @@ def rows_for_range(path: Path) -> FromFile:
             filter(None, headings) if len(headings) <= _WIDEST_KEPT else (),
         )
         export = [header, *body]
-    return FromFile(table, rows, kind, data.end if data.tail else None, export)
+    unit = None if data.unit == "periods" else data.unit  # That stands for a unit that the file does not name.
+    return FromFile(table, rows, kind, data.end if data.tail else None, export, unit)
 
 
 def _declared_failures(sheets: list[Sheet]) -> Imported | None:
@@ -92,6 +100,10 @@ def _declared_failures(sheets: list[Sheet]) -> Imported | None:
 def _announced(imported: Imported) -> Imported:
     for note in imported.data.left_out:
         click.echo(plain(note), err=True)
+    # The times or counts alone may no longer show what raised a doubt. Its cure is an option of another command.
+    for note in imported.notes:
+        if note.weight is Weight.DOUBT:
+            click.echo(plain(note.finding), err=True)
     return imported
 
 

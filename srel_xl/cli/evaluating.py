@@ -20,8 +20,8 @@ _DATA = re.compile(r"""(?<![\w'"!.])DATA(_END)?(?![\w'"!.(])""", re.IGNORECASE)
 def evaluate(formula: str, data: Path | None) -> None:
     """Print the value or the table of one formula.
 
-    With --data, refer to the file's cells as A2:A27, or by a column's heading. DATA is its failure data as
-    `srel analyze` reads them, and DATA_END their test_end. NTDS_GAPS, NTDS_TIMES and WEEKLY are always there.
+    With --data, refer to the file's cells as A2:A27, or by a column's heading. DATA is the times or counts that
+    `srel analyze` finds in it, and DATA_END their test_end. NTDS_GAPS, NTDS_TIMES and WEEKLY are always there.
 
     \b
     srel eval '=MUSA_DELTA_TAU(20,120,20,10)'

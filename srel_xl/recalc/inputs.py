@@ -26,6 +26,7 @@ class FromFile(NamedTuple):
     test_end: float | None = None
     export: "Rows | None" = None
     """A tracker's rows under their header, as the tracker template takes them."""
+    unit: str | None = None
 
 
 Rows: TypeAlias = Sequence[Sequence[object]]
@@ -79,7 +80,7 @@ def data_past_the_range(book: Book) -> list[CellWarning]:
 
 
 def _resolved(book: Book, inputs: Inputs) -> dict[str, Rows]:
-    """Failure data bring their kind and their end with them into a template, unless those are given too."""
+    """Failure data bring their kind, their end and their unit with them into a template, unless those are given too."""
     implied: dict[str, Rows] = {}
     given: dict[str, Rows] = {}
     for reference, rows in inputs.items():
@@ -89,6 +90,8 @@ def _resolved(book: Book, inputs: Inputs) -> dict[str, Rows]:
             given[reference] = rows.export
         elif rows.failures and _is_template(book) and reference.casefold() == "failure_data":
             implied = {"Kind": [[rows.kind]], "Test_end": [[rows.test_end]]}
+            if rows.unit and (None, "unit") in book.names:
+                implied["Unit"] = [[rows.unit]]
             given[reference] = _to_width(rows.failures, book.require(reference)[1].width)
         else:
             given[reference] = rows.table

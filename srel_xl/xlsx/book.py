@@ -1,5 +1,6 @@
 """What a workbook holds: sheets, defined names, tables and the date system."""
 
+import difflib
 import functools
 import io
 from collections.abc import Hashable
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
+from srel_xl.reading.cells import either
 from srel_xl.xlsx.addresses import Area, parse_area, split_sheet
 from srel_xl.xlsx.errors import WorkbookError, damaged
 from srel_xl.xlsx.package import CONTENT_TYPES, NOT_A_WORKBOOK, Package
@@ -63,8 +65,18 @@ class Book:
         if found is None and len(scopes := [s for s, name in self.names if s and name == reference.casefold()]) == 1:
             found = self.locate(reference, scopes[0])
         if found is None:
-            raise WorkbookError(f"{reference} names no cells: give a named range, or one like Sheet1!A1:B2")
+            raise WorkbookError(
+                f"{reference} names no cells: give a named range{self._some_names(reference)}, or one like Sheet1!A1:B2"
+            )
         return found
+
+    def _some_names(self, reference: str) -> str:
+        """Those like the reference, or else the names of the largest ranges, as those hold the data."""
+        ranges = {name: self.locate(name, "") for _, name in self.names if not name.startswith("_xl")}
+        sizes = {name: found[1].size for name, found in ranges.items() if found}
+        alike = difflib.get_close_matches(reference.casefold(), sizes, cutoff=0.7)
+        names = alike or sorted(sizes, key=lambda name: -sizes[name])[:3]
+        return f", such as {either(name.capitalize() for name in names)}" if names else ""
 
     @property
     def first_sheet(self) -> str:

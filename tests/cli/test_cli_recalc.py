@@ -196,3 +196,19 @@ def test_a_workbook_that_openpyxl_saved(folder):
     book.save("x.xlsx")
     srel("recalc", "x.xlsx", "--in-place")
     assert shown((folder / "x.xlsx").read_bytes(), "B1") == 48
+
+
+def test_a_file_brings_its_unit_into_a_template_and_a_wrong_name_gets_the_right_one(tmp_path):
+    (data := tmp_path / "weeks.csv").write_text("Week,Failures\n1,9\n2,7\n3,4\n4,2\n")
+    analysis, tracker = (ROOT / "workbook_templates" / f"{name}.xlsx" for name in ("analysis", "tracker"))
+    assert srel("recalc", analysis, "--set", f"Failure_data=@{data}", "--get", "Unit").output.endswith(",weeks\n")
+    assert "such as Export," in srel("recalc", tracker, "--set", f"Failure_data=@{data}", "--get", "Goal").output
+    assert "such as Test_end," in srel("recalc", analysis, "--get", "Test_ned").output
+
+
+def test_eval_says_what_the_bare_times_of_an_export_lack(tmp_path):
+    rows = (f"2026-03-{day:02},Open" for day in range(1, 20))
+    (path := tmp_path / "bugs.csv").write_text("\n".join(["Created,Status", *rows]))
+    said = srel("eval", "--data", path, "=LAPLACE_U(DATA)").stderr
+    assert "no dates or statuses" in said
+    assert "No bug is closed" in said

@@ -47,12 +47,16 @@ def _chance(_context: click.Context, _parameter: click.Parameter, text: str | No
 @click.option("--markdown", is_flag=True, help="Print a summary for a pipeline or a ticket.")
 @click.option(
     "--target",
-    help="The objective: failures a unit of time, or such as 2/week. A decision needs one.",
+    help="The objective: such as 2/week, or failures a unit of time, which with dates is a day. A decision needs one.",
 )
 @click.option(
     "--horizon", help='How far to forecast: a time, a date, or such as "6 weeks". The default is a quarter of the test.'
 )
-@click.option("--ship", metavar="DATE", help="Give the chance that the objective is kept from this day or time.")
+@click.option(
+    "--ship",
+    metavar="DATE",
+    help="Give the chance that the objective is kept from this day, or this time since the start.",
+)
 @click.option("--max-open", type=click.IntRange(0, 10**9), help="The most open bugs with which you would ship.")
 @click.option("--goal", type=click.IntRange(0, 10**9), help="Date the day on which the open bugs are down to this.")
 @click.option("--by", metavar="COLUMN", help="Add a table of the groups in this column, such as Priority.")

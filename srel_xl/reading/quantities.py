@@ -11,6 +11,7 @@ from srel_xl.core.decisions.decision import USUAL_CHANCE, Conditions
 from srel_xl.core.errors import DataError, DomainError
 from srel_xl.core.record.data import FailureData
 from srel_xl.core.record.days import DAY, date_serial, end_of
+from srel_xl.core.record.notes import Kind, Note, Weight
 from srel_xl.reading.cells import as_number, quoted
 from srel_xl.reading.values.dates import date_in, look_like_dates
 from srel_xl.reading.window import require_no_dates
@@ -43,6 +44,8 @@ class Asked(NamedTuple):
     goal: int | None = None
     by: str | None = None
     confirm: Sequence[str] = ()
+    notes: Sequence[Note] = ()
+    """On how the wishes were read."""
 
 
 class Wishes(NamedTuple):
@@ -68,7 +71,15 @@ class Wishes(NamedTuple):
             self.is_gate,
         )
         horizon = read_span(f"{prefix}horizon", self.horizon, data, day_first)
-        return Asked(conditions, horizon, self.goal, self.by, self.confirm)
+        notes = []
+        # Beside weekly counts with dates, a bare 2 may well mean 2 a week, and as 2 a day it is far easier to keep.
+        is_bare = not isinstance(self.target, str) or as_number(_with_decimal_point(self.target)) is not None
+        if conditions.target and is_bare and data.origin is not None:
+            number = f"{conditions.target:g}"
+            finding = f"The target {number} is taken as failures a day, as the data have dates."
+            cure = f"For a week, write {number}/week, and otherwise {number}/day."
+            notes.append(Note(finding, Kind.TARGET_UNIT, Weight.WARNING, cure=cure))
+        return Asked(conditions, horizon, self.goal, self.by, self.confirm, notes)
 
 
 def read_span(name: str, given: Given, data: FailureData, day_first: bool | None = None) -> float | None:

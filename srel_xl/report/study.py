@@ -56,12 +56,13 @@ class Study:
     @property
     def further_doubts(self) -> list[str]:
         """What stands right under the decision. If there is none to test the doubts against, that is all of them."""
-        decision = self.analysis.decision
+        decision, notes = self.analysis.decision, self.analysis.data.notes
+        on_the_target = [note for note in notes if note.kind is Kind.TARGET_UNIT]
         if decision.doubts:
-            return [*decision.doubts[1:], AS_THEY_STAND]
+            return [*on_the_target, *decision.doubts[1:], AS_THEY_STAND]
         if decision.status is Status.CANNOT_TELL:
-            return [note for note in self.analysis.data.notes if note.weight is Weight.DOUBT]
-        return list(decision.cautions)
+            return [*on_the_target, *(note for note in notes if note.weight is Weight.DOUBT)]
+        return [*on_the_target, *decision.cautions]
 
     @property
     def notes(self) -> list[Note]:
@@ -138,7 +139,7 @@ class Study:
 
 
 def analysis_of(data: FailureData, asked: Asked, fitter: Fitter, door: Door) -> Analysis:
-    data = with_confirmed(data, asked.confirm)
+    data = with_confirmed(replace(data, notes=(*data.notes, *asked.notes)), asked.confirm)
     if asked.goal is not None and data.tickets is None:
         finding = f"The option {door.option('goal')} has no effect, as the data do not say which bugs are open."
         cure = "Give an export with created and resolved dates."

@@ -283,3 +283,17 @@ def test_notes_are_typed_and_still_text():
     assert (note.kind, note.weight, note.rows) == ("stray-date", "doubt", (151,))
     assert note == f"{note.finding} {note.cure}"
     assert 'end="2026-05-23"' in note.cure
+
+
+def test_a_bare_target_beside_dates_is_said_to_be_a_day_s(tmp_path):
+    rows = (f"2026-03-{day:02},{count}" for day, count in zip((1, 8, 15, 22, 29), (30, 21, 14, 9, 7), strict=True))
+    (path := tmp_path / "weeks.csv").write_text("\n".join(["Week ending,Failures", *rows]))
+    under_the_decision = srel("analyze", path, "--target", "2", "--gate").output.splitlines()[1]
+    assert "The target 2 is taken as failures a day" in under_the_decision
+    assert "is taken as" not in srel("analyze", path, "--target", "2/day", "--gate").output
+
+
+def test_ready_says_so_when_the_rate_is_rising():
+    rising, level = (srel_xl.FailureData.from_counts(counts) for counts in ([2, 3, 5, 4, 8, 9, 12, 15], [9] * 8))
+    assert srel_xl.analyze(rising, target=30).decision.reason.endswith("coming faster, so that may not last.")
+    assert srel_xl.analyze(level, target=30).decision.reason.endswith("80% is needed.")

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from srel_xl.core.decisions.decision import Conditions, Ground, Status, judge
 from srel_xl.core.decisions.outlook import Outlook
-from srel_xl.core.decisions.phrases import day_text, figure, percent, scale_of
+from srel_xl.core.decisions.phrases import counted, day_text, figure, percent, scale_of
 from srel_xl.core.evidence.growth_shown import Growth
 from srel_xl.core.record.notes import Note
 
@@ -99,7 +99,7 @@ class _Words:
             case Ground.RATE:
                 sentences = [f"{self._chance()}, and {self._way_to_the_chance()}.", self._backlog()]
             case _:
-                sentences = [f"{self._chance()}, and {self._needs} is needed.", self._backlog()]
+                sentences = [f"{self._chance()}, and {self._needs} is needed.", self._backlog(), self._rise()]
         return " ".join(filter(None, sentences))
 
     def _day(self, time: float) -> str | None:
@@ -124,11 +124,19 @@ class _Words:
     def _chance(self) -> str:
         ship, end, chance = self._conditions.ship, self._data.end, self.judgement.chance
         start = end if ship is None else max(ship, end)
-        when = self._day(start) or ("now" if start == end else f"time {figure(start, 6)}")
+        when = self._day(start) or ("now" if start == end else self._time(start))
         shown = percent(chance)
         if abs(chance - self._conditions.chance) < 0.01:  # a near miss must not read as 80% against 80%
             shown = f"{math.floor(1000 * chance) / 10:g}%"
         return f"the chance of keeping to {self._scale.rate(self.judgement.target)} from {when} is {shown}"
+
+    def _time(self, time: float) -> str:
+        number = figure(time, 6)
+        return f"{counted(number, self._data.unit)} into the test" if self._data.unit else f"time {number}"
+
+    def _rise(self) -> str:
+        """The objective is kept over one window, and a rate that goes on rising would pass it later."""
+        return "But failures are coming faster, so that may not last." if self._outlook.growth.is_worsening else ""
 
     def _after(self, wait: float) -> str:
         day = self._day(self._data.end + wait)

@@ -14,7 +14,7 @@ from srel_xl.core.evidence.lately import Lately, failures_by
 from srel_xl.core.forecasting.forecast import FORECAST_LEVEL
 
 __all__ = ["UNNAMED_UNIT", "Finding", "failures_text", "figure", "findings", "shipping_finding", "verdict"]
-_FAR_APART, _SOME_WEIGHT = 1.5, 0.2
+_WELL_OVER, _FAR_APART, _SOME_WEIGHT = 1.25, 3, 0.2
 
 
 class Finding(NamedTuple):
@@ -110,7 +110,11 @@ def _likeness(analysis: Analysis) -> str:
     if not analysis.growth.is_growing or models.weight < _SOME_WEIGHT:
         return "So far the record has not behaved like a growth model."
     is_close = models.weight >= 0.5 and analysis.misfit is not Misfit.SHAPE
-    return f"The record behaves {'' if is_close else 'partly '}like a growth model: {models.likeliest}."
+    behaves = f"The record behaves {'' if is_close else 'partly '}like a growth model"
+    if models.likeliest in (result.definition.title for result in analysis.leaders):
+        return f"{behaves}: {models.likeliest}."
+    # The forecast has other curves to choose from, and allows for bursts, so its choice need not be AIC's.
+    return f"{behaves}: in the forecast, {models.likeliest}."
 
 
 def _remaining(analysis: Analysis, scale: Scale) -> str:
@@ -127,9 +131,9 @@ def _remaining(analysis: Analysis, scale: Scale) -> str:
     left = finite.remaining()
     in_all = {0: "none remains", 1: "about 1 remains"}.get(round(left), f"about {whole(left)} remain")
     by_the_model = f"{found} If {finite.definition.title} holds, {in_all} in all"
-    if interval.estimate > _FAR_APART * left + 1:
+    if interval.estimate > _WELL_OVER * left + 1:
         return f"{by_the_model}. Trust the first figure, which allows that it may not."
-    if left > 2 * _FAR_APART * interval.estimate + 1:
+    if left > _FAR_APART * interval.estimate + 1:
         return f"{by_the_model}. Trust the first figure, as that one looks far beyond the data."
     return f"{by_the_model}."
 

@@ -31,6 +31,14 @@ class Growth(NamedTuple):
         has_fallen = self.lately is Lately.PEAKED or (self.lately is Lately.FALLING and self.trend != "decay")
         return has_fallen or (self.trend == "growth" and not self.may_be_bursts)
 
+    @property
+    def is_worsening(self) -> bool:
+        """Whether the rate is rising now, or has risen over the whole record and not eased since."""
+        if self.lately is None:
+            return False
+        has_risen = self.trend == "decay" and not self.may_be_bursts
+        return self.lately.is_upward or (has_risen and self.lately is Lately.FLAT)
+
 
 def growth_of(data: FailureData) -> Growth:
     clock = WorkingTime.of(data)

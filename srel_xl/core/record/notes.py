@@ -33,6 +33,7 @@ class Kind(enum.StrEnum):
     NO_BACKLOG = "no-backlog"
     ONE_PAGE = "one-page"
     EFFORT = "effort"
+    TARGET_UNIT = "target-unit"
     FUTURE_END = "future-end"
     LATE_END = "late-end"
     STRAY_DATE = "stray-date"
@@ -57,7 +58,7 @@ CONFIRMABLE = (
     Kind.UNKNOWN_VALUE,
     Kind.UNDATED,
 )
-"""Every kind of doubt but an end in the future, up to which nobody can have tested."""
+"""Every kind of doubt but two: nobody can have tested up to a future end, and effort has an option of its own."""
 
 
 class Note(str):

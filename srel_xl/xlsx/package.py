@@ -91,6 +91,7 @@ class Package:
         if sum(entry.file_size for entry in entries) > MOST_UNPACKED_BYTES:
             raise WorkbookError(f"the workbook unpacks to over {MOST_UNPACKED_BYTES >> 20:,} MB: split it")
         self._entries = {_key(entry.filename): entry for entry in entries}
+        self._links: dict[str, dict[str, Relationship]] = {}
 
     def __contains__(self, part: str) -> bool:
         return _key(part) in self._entries
@@ -119,6 +120,11 @@ class Package:
 
     def relationships(self, part: str) -> dict[str, Relationship]:
         """The parts of this package that `part` refers to, by id. The package itself is ""."""
+        if part not in self._links:
+            self._links[part] = self._read_relationships(part)
+        return dict(self._links[part])
+
+    def _read_relationships(self, part: str) -> dict[str, Relationship]:
         folder, listing = posixpath.dirname(part), _listing_of(part)
         if listing not in self:
             return {}

@@ -5,6 +5,7 @@ the XML is well-formed, and any unusual spelling of it is first turned into the 
 """
 
 import functools
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
@@ -32,7 +33,7 @@ _UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="
 _NOT_A_NUMBER = re.compile(rb'<c r="(\w++)"(?: s="\d++"| t="n")*+><v>[-+.\deE\s]*+[^<]')
 _FORMULA_TAG = re.compile(rb"<f\b")
 _BYTES_A_FORMULA = 400  # A sheet with more than these has few formulas.
-_WIDEST_BLOCK = 64
+_WIDEST_BLOCK, _ROWS_ROUNDED_TO = 64, 256
 _OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
 
 
@@ -174,6 +175,13 @@ class Sheet:
             end = tag.end() if tag[0].endswith(b"/>") else self.xml.find(b"</row", tag.end())
             found[int(tag[1])] = Row(tag.start(), tag.end(), end)
         return found
+
+    @functools.cached_property
+    def rows_in_use(self) -> int:
+        """No value or formula lies below this row. It is rounded up, so that like workbooks have the same."""
+        last_cell = self.xml.rfind(b"</c", self.start, self.end)
+        row = _ROW.match(self.xml, self.xml.rfind(b'<row r="', self.start, last_cell)) if last_cell >= 0 else None
+        return _ROWS_ROUNDED_TO * math.ceil(int(row[1]) / _ROWS_ROUNDED_TO) if row else 0
 
     @functools.cached_property
     def merged(self) -> list[Area]:

@@ -32,6 +32,7 @@ _SHORT_ROW = 12
 _OF_FEW_CELLS = {"AVERAGE", "MAX", "MIN", "SUM"}
 _PLAIN_NUMBER = re.compile(r"-?[\d.]+")
 _WITHIN_ROW = re.compile(r"(\$?)[A-Z]+(\d+):\1[A-Z]+\2")
+_FIXED_ROWS, _FEWEST_ROWS = re.compile(r"\$\d+:\$?[A-Z]+\$(\d+)$"), 16
 _TO_LAST_ROW = re.compile(rf"\$\d+:\$?[A-Z]+\${LAST_ROW}$")
 _PLAIN_TEXT = re.compile(r'"[ !#-~]*"')
 _TYPED_TEXT = re.compile(r'"(?:[^"]|"")*"')
@@ -234,11 +235,28 @@ class Router:
             return text
         return text.removesuffix(str(LAST_ROW)) + str(max(self._first_empty_row(sheet), area.top))
 
+    def with_rows_in_use(self, piece: Piece) -> str:
+        """A fixed range of failure data, without most of the blank rows at its end, which the reader would skip.
+
+        A template has room for thousands, and the engine would copy them all for every call.
+        """
+        text, _, area, sheet = piece
+        if not area or not sheet or area.bottom == LAST_ROW or not (found := _FIXED_ROWS.search(text)):
+            return self.without_empty_tail(piece)
+        # The reader takes a range of very few rows for data that run across the sheet.
+        bottom = max(sheet.rows_in_use, self._last_spilled_row(sheet), area.top + _FEWEST_ROWS)
+        if bottom >= area.bottom or int(found[1]) != area.bottom:
+            return text
+        return text[: found.start(1)] + str(bottom)
+
+    def _last_spilled_row(self, sheet: Sheet) -> int:
+        spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
+        return max(spills, default=0)
+
     def _first_empty_row(self, sheet: Sheet) -> int:
         self.has_read_cells = True
         last_row = re.compile(rb'<row r="(\d+)"').match(sheet.xml, max(sheet.xml.rfind(b'<row r="'), 0))
-        spills = (cells.bottom for (name, _, _), cells in self._layout.items() if cells and name == sheet.name)
-        return min(max([int(last_row[1]) if last_row else 1, *spills]) + 1, LAST_ROW)
+        return min(max(int(last_row[1]) if last_row else 1, self._last_spilled_row(sheet)) + 1, LAST_ROW)
 
 
 def _native(name: str, arguments: list[Piece]) -> str:

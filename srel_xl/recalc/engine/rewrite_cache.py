@@ -25,9 +25,9 @@ _MOST_SHAPES, _MOST_KEPT = 50_000, 5000
 _Rewritten: TypeAlias = dict[tuple[str, Place], tuple[str, Sequence[str]]]
 
 
-@functools.lru_cache(maxsize=8)
-def rewritten_under(_outline: Hashable, _layout: Hashable) -> _Rewritten:
-    """The formulas that have been rewritten in workbooks with these sheets, names, tables and arrays."""
+@functools.lru_cache(maxsize=16)
+def rewritten_under(_outline: Hashable, _layout: Hashable, _rows_in_use: Hashable) -> _Rewritten:
+    """The formulas that have been rewritten in workbooks with these sheets, names, tables, arrays and lengths."""
     return {}
 
 

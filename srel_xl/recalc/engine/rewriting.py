@@ -9,6 +9,7 @@ from srel_xl.recalc.builtins.agreeing import AGREEING, KINDS
 from srel_xl.recalc.builtins.coercion import kind_at
 from srel_xl.recalc.builtins.routing import COMPARISONS, Piece, Router
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
+from srel_xl.recalc.lazy_catalogue import catalogue
 from srel_xl.recalc.spills import Layout
 from srel_xl.recalc.syntax import Node, function_name, is_built_in, is_ours, nest_tokens
 from srel_xl.xlsx.addresses import Area, parse_area, quoted, shifted, split_sheet
@@ -200,7 +201,7 @@ class Rewriter:
         ]
         texts = [argument.text for argument in arguments]
         if is_ours(name):
-            return Piece(self._our_call(name, list(map(self._router.without_empty_tail, arguments)), context), True)
+            return Piece(self._our_call(name, arguments, context), True)
         if name == "ANCHORARRAY" and texts:
             return Piece(self._spill(texts[0]), True)
         if name == "SINGLE" and texts:
@@ -246,9 +247,13 @@ class Rewriter:
         is_reference = name in ("INDEX", "INDIRECT", "OFFSET")
         return self._range(piece, context) if is_reference and piece.may_be_array else piece
 
-    def _our_call(self, name: str, arguments: list[str], context: _Context) -> str:
+    def _our_call(self, name: str, arguments: list[Piece], context: _Context) -> str:
         self._calls += 1
-        given = [argument or f'"{OMITTED}"' for argument in arguments]
+        router, given = self._router, []
+        of_data = [place for place, argument in enumerate(catalogue()[name].arguments) if argument.name == "data"]
+        for place, argument in enumerate(arguments):
+            text = router.with_rows_in_use(argument) if place in of_data else router.without_empty_tail(argument)
+            given.append(text or f'"{OMITTED}"')
         number = str(HANDLED if context.handled else self._calls)
         return f"{engine_name(name)}({','.join([self._caller(), number, *given])})"
 

@@ -35,7 +35,8 @@ class WorkingCopy:
     def __init__(self, book: Book, layout: Layout, recomputed: Set[Anchor] | None) -> None:
         """Formulas that are not `recomputed` become their saved values. None stands for all."""
         self._book, self._layout, self._recomputed = book, layout, recomputed
-        self._rewritten = rewritten_under(book.outline, tuple(layout.items()))
+        lengths = tuple(sheet.rows_in_use for sheet in book.sheets.values())
+        self._rewritten = rewritten_under(book.outline, tuple(layout.items()), lengths)
         self.arrays = Arrays()
         self.calls_us = False
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}

@@ -182,7 +182,8 @@ class Function:
 
         readable: dict[int, list[object]] = {}
         for index, cells in enumerate(zip(*columns, strict=True)):
-            if not any(map(is_blank, cells)):
+            # Most of a template's range is blank, and the first test finds that soonest.
+            if cells[0] != "" and not any(map(is_blank, cells)):
                 try:
                     readable[index] = [_read(a, cell) for a, cell in zip(ranges, cells, strict=True)]
                 except SrelError as problem:

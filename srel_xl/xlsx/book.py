@@ -124,7 +124,8 @@ def read_book(package: Package) -> Book:
                 book.tables[table.name.casefold()] = table
     if not scopes:
         raise damaged("it has no sheets")
-    if sum(sheet.xml.count(b"<c ") for sheet in book.sheets.values()) > MOST_CELLS:
+    sheets = [sheet.xml for sheet in book.sheets.values()]
+    if sum(map(len, sheets)) > MOST_CELLS and sum(xml.count(b"<c ") for xml in sheets) > MOST_CELLS:
         raise WorkbookError(f"the workbook has over {MOST_CELLS:,} cells: split it")
 
     for entry in root.iterfind("{*}definedNames/{*}definedName"):

@@ -87,7 +87,12 @@ def _has_every_index(cache: Element, points: int) -> bool:
     count = cache.find("{*}ptCount")
     if count is None or count.get("val") != str(points) or _COUNT_OF_VALUES(cache) != points:
         return False
-    return _INDICES(cache) == list(map(str, range(points)))
+    return _INDICES(cache) == _indices(points)
+
+
+@functools.lru_cache(maxsize=8)
+def _indices(points: int) -> list[str]:
+    return list(map(str, range(points)))
 
 
 def _renumber(cache: Element, texts: list[str | None]) -> bool:

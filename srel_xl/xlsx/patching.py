@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+import itertools
 import operator
 import re
 from collections import defaultdict
@@ -68,26 +69,25 @@ class Patch:
         if area.size > 1:
             is_fixed = area == cell.area and not cell.dynamic  # No other spill can have left cells to clear there.
             rows = self._sheet.plain_rows(cell.lower_rows) if is_fixed and area.height > 1 else None
-            for row, line in enumerate(grid, cell.row):
-                if rows and row > cell.row:
-                    self._set_plain_row(rows[row - cell.row - 1], row, cell.column, line)
-                else:
-                    self._members[row].update(enumerate(line, cell.column))
+            for row, line in enumerate(grid[:1] if rows else grid, cell.row):
+                self._members[row].update(enumerate(line, cell.column))
+            if rows:
+                self._set_plain_rows(rows, cell.lower_rows, grid[1:])
         self.changed.append((cell, grid))
 
-    def _set_plain_row(self, saved: CellXml, row: int, left: int, line: Sequence[Cell]) -> None:
-        """`saved` is a match from `Sheet.plain_rows`. A number that replaces a number needs no visit to its cell."""
-        before, after = saved.groups()[1:], tuple(map(_as_written, line))
-        if before == after:
-            return
-        for across, value in enumerate(line):
-            old = before[across]
-            if old == after[across]:
-                continue
-            if type(value) is not float or not (number := _NUMBER.fullmatch(old)):
-                self._members[row][left + across] = value
+    def _set_plain_rows(self, rows: Sequence[CellXml], area: Area, grid: Grid) -> None:
+        """`rows` come from `Sheet.plain_rows`. A number that replaces a number needs no visit to its cell."""
+        # No Python runs for a cell that stays as it is.
+        before = list(itertools.chain.from_iterable(map(re.Match.groups, rows)))
+        del before[:: area.width + 1]  # the rows' numbers
+        after = list(map(_as_written, itertools.chain.from_iterable(grid)))
+        for index in itertools.compress(itertools.count(), map(operator.ne, before, after)):
+            down, across = divmod(index, area.width)
+            value = grid[down][across]
+            if type(value) is not float or not (number := _NUMBER.fullmatch(before[index])):
+                self._members[area.top + down][area.left + across] = value
             elif float(number[1]) != value:
-                self._edits.append((*saved.span(across + 2), after[across]))
+                self._edits.append((*rows[down].span(across + 2), after[index]))
 
     def applied(self) -> bytes | None:
         """The sheet with the results in it, or None if it holds them already."""

@@ -6,8 +6,9 @@ the XML is well-formed, and any unusual spelling of it is first turned into the 
 
 import functools
 import math
+import operator
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from lxml import etree
@@ -29,7 +30,12 @@ _VALUE = rb"\s*(?:<v\b[^>/]*(?:/>|>(?P<value>[^<]*)</v>))?(?P<rest>.*?)</c>"
 _CELL = re.compile(rb"%b(?:/>|>(?:%b)?%b)" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
-_UNUSUAL = re.compile(rb"""<(?:!|c(?! r="[A-Z]{1,3}\d+"[^>']*>)[\s/>]|row(?! r="\d+")[\s/>]|f\s[^>']*')""")
+# Each starts with a literal, for which the search is quick. One pattern for them all takes twice as long.
+_UNUSUAL = [
+    re.compile(pattern)
+    for pattern in (rb"!(?<=<!)", rb'<c(?! r="[A-Z]{1,3}+[0-9]++")[\s/>]', rb'<row(?! r="\d+")[\s/>]')
+]
+_MAY_OPEN_A_VALUE, _IN_SINGLE_QUOTES = re.compile(rb"'(?<=[=\s]')"), re.compile(rb"<[cf]\s[^>']*+'")
 _NOT_A_NUMBER = re.compile(rb'<c r="(\w++)"(?: s="\d++"| t="n")*+><v>[-+.\deE\s]*+[^<]')
 _FORMULA_TAG = re.compile(rb"<f\b")
 _BYTES_A_FORMULA = 400  # A sheet with more than these has few formulas.
@@ -85,6 +91,27 @@ class Row(NamedTuple):
     """Where the content ends. For <row/> that is the end of the tag."""
 
 
+class _Rows(Mapping[int, Row]):
+    """By number. Few of a long sheet's rows are ever visited, so a row's end is found only when it is asked for."""
+
+    def __init__(self, xml: bytes, start: int, end: int) -> None:
+        self._xml, self._tags = xml, {int(tag[1]): tag for tag in _ROW.finditer(xml, start, end)}
+
+    def __getitem__(self, number: int) -> Row:
+        tag = self._tags[number]
+        end = tag.end() if tag[0].endswith(b"/>") else self._xml.find(b"</row", tag.end())
+        return Row(tag.start(), tag.end(), end)
+
+    def __contains__(self, number: object) -> bool:
+        return number in self._tags
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._tags)
+
+    def __len__(self) -> int:
+        return len(self._tags)
+
+
 class Sheet:
     def __init__(
         self,
@@ -98,9 +125,9 @@ class Sheet:
     ) -> None:
         self.name, self.part = name, part
         self._strings, self._date1904 = strings, date1904
-        is_usual = is_checked or (b"<sheetData" in xml and not _UNUSUAL.search(xml) and not _OTHER_ENCODING.match(xml))
-        self.xml = xml if is_usual else _usual_spelling(xml, part)
-        self.xml = re.sub(rb"<sheetData\s*/>", b"<sheetData></sheetData>", self.xml, count=1)
+        self.xml = xml if is_checked or _is_usual(xml) else _usual_spelling(xml, part)
+        if self.xml.rfind(b"</sheetData") < 0:
+            self.xml = re.sub(rb"<sheetData\s*/>", b"<sheetData></sheetData>", self.xml, count=1)
         self.start = self.xml.find(b">", self.xml.find(b"<sheetData")) + 1
         self.end = self.xml.rfind(b"</sheetData")
         if self.end < 0:
@@ -169,12 +196,8 @@ class Sheet:
         return [cell for cell in self.formulas if cell.array]
 
     @functools.cached_property
-    def rows(self) -> dict[int, Row]:
-        found = {}
-        for tag in _ROW.finditer(self.xml, self.start, self.end):
-            end = tag.end() if tag[0].endswith(b"/>") else self.xml.find(b"</row", tag.end())
-            found[int(tag[1])] = Row(tag.start(), tag.end(), end)
-        return found
+    def rows(self) -> Mapping[int, Row]:
+        return _Rows(self.xml, self.start, self.end)
 
     @functools.cached_property
     def rows_in_use(self) -> int:
@@ -191,7 +214,8 @@ class Sheet:
     def _cells_in_row(self, row: int) -> dict[int, CellXml]:
         if row not in self.rows:
             return {}
-        cells = _CELL.finditer(self.xml, self.rows[row].content, self.rows[row].end)
+        _, content, end = self.rows[row]
+        cells = _CELL.finditer(self.xml, content, end)
         return {column_number(cell["column"]): cell for cell in cells}
 
     def cells_in(self, area: Area) -> Iterator[CellXml]:
@@ -214,9 +238,7 @@ class Sheet:
             if area.width <= _WIDEST_BLOCK and area.top in self.rows and area.bottom in self.rows:
                 pattern = _plain_row_pattern(area.left, area.right)
                 found = list(pattern.finditer(self.xml, self.rows[area.top].content, self.rows[area.bottom].end))
-            is_whole = len(found) == area.height and [int(row[1]) for row in found] == list(
-                range(area.top, area.bottom + 1)
-            )
+            is_whole = list(map(int, map(operator.itemgetter(1), found))) == list(range(area.top, area.bottom + 1))
             self._blocks[area] = found if is_whole else None
         return self._blocks[area]
 
@@ -265,6 +287,12 @@ def splice(xml: bytes, edits: Iterable[Edit], start: int = 0, end: int | None = 
         start = last
     pieces.append(xml[start:end])
     return b"".join(pieces)
+
+
+def _is_usual(xml: bytes) -> bool:
+    if b"<sheetData" not in xml or _OTHER_ENCODING.match(xml) or any(pattern.search(xml) for pattern in _UNUSUAL):
+        return False
+    return not (_MAY_OPEN_A_VALUE.search(xml) and _IN_SINGLE_QUOTES.search(xml))
 
 
 def _usual_spelling(xml: bytes, part: str) -> bytes:

@@ -95,7 +95,7 @@ class WorkingCopy:
                 if array:
                     text = self.arrays.add(ArrayFormula(name, cell, self._layout[name, row, column]), text)
                     # The engine would read an old result in place of the formula that is put over it.
-                    edits += ((*member.span(), b"") for member in _old_results(sheet, cell))
+                    edits += [(member.start(), member.end(), b"") for member in _old_results(sheet, cell)]
                 elif formula.last_row > row and "ANCHORARRAY" not in formula.text and not _MISREAD_SHEET.search(text):
                     group = b' t="shared" si="%d"' % len(shared)
                     shared[formula, column] = b"><f%b/></c>" % group, doubts

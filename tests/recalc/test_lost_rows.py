@@ -76,3 +76,15 @@ def test_get_quotes_a_lone_carriage_return_and_the_table_spares_its_inputs(tmp_p
     assert list(csv.reader(io.StringIO(printed, newline="")))[1:] == [[str(book), "a\rb"]]
     assert srel("recalc", book, "--get", "A1", "--set", f"B1=@{values}", "--table", values).exit_code == 2
     assert values.read_text() == "1\n"
+
+
+@pytest.mark.parametrize("last", [3, 256, 257, 1999, 2000])
+@pytest.mark.parametrize("content", [9, "=3*3"])
+def test_a_fixed_range_of_data_keeps_its_last_row_wherever_that_is(last, content):
+    cells = {"A1": 1, "A2": 2, f"A{last}": content, "C1": '=FAILURE_TOTAL($A$1:$A$2000,,"test_end")'}
+    assert read_values(recalculate_bytes(build(cells))[0], ["C1"])["C1"] == [[9]]
+
+
+def test_a_fixed_range_of_data_takes_in_a_spill_that_has_grown():
+    cells = {"A1#": "=_xlfn.SEQUENCE(700)", "C1": '=FAILURE_TOTAL($A$1:$A$2000,,"failures")'}
+    assert read_values(recalculate_bytes(build(cells))[0], ["C1"])["C1"] == [[700]]

@@ -158,3 +158,29 @@ def test_a_shared_formula_follows_each_spill():
     package = build({"A2#": "={1;2}", "B2#": "={10;20;30}", "A1": "=6", "B1": "=7"})
     package = edited(package, b"<f>6", b'<f t="shared" ref="A1:B1" si="0">SUM(_xlfn.ANCHORARRAY(A2))')
     assert shown(fresh(edited(package, b"<f>7</f>", b'<f t="shared" si="0"/>')), "A1:B1") == [[3, 60]]
+
+
+@pytest.mark.parametrize("source", ["A1#", "{A1:B150}"])
+def test_a_long_range_within_an_array_is_read_as_its_cells_are(source):
+    cells = {
+        source: "=SQUARES(150)",
+        "{D1:D149}": "=$B$2:$B$150-$A$2:$A$150",
+        "{E1}": "=SUM($A$1:$A$150*2)+SUM($A$1:$A$150)",
+        "{E2}": "=SUM($B$1:$B$150*2)+SUM(B1:B150)",
+        "{E3}": "=SUM($D$1:$D$149+0)+SUM($D$1:INDEX(D149:D149,1))",
+        "{F1:F150}": '=IF(ROW($A$1:$A$150)=3,NA(),IF(ROW($A$1:$A$150)=4,"",1))',
+        "{G1:G150}": "=$F$1:$F$150+1",
+    }
+    result = fresh(build(cells))
+    numbers, squares = 150 * 151 // 2, 150 * 151 * 301 // 6
+    assert shown(result, "D1:D149") == [[n * n - n] for n in range(2, 151)]
+    assert shown(result, "E1:E3") == [[3 * numbers], [3 * squares], [2 * (squares - numbers)]]
+    assert shown(result, "G1:G5") == [[2], [2], [NA], ["#VALUE!"], [2]]
+
+
+def test_a_long_range_within_an_array_that_cannot_be_computed_has_its_saved_values():
+    def save_results(_, sheet):
+        sheet.write_array_formula("A1:A120", "=OTHER_ADD_IN()", None, 5)
+        sheet.write_column("A2", [7] * 119)
+
+    assert shown(fresh(build({"{C1}": "=SUM($A$1:$A$120*2)"}, save_results)), "C1") == 2 * (5 + 7 * 119)

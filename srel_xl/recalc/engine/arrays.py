@@ -2,7 +2,8 @@
 
 Its own spills stop at 10,000 cells, and a chain of more than five leaves stale values. So an array's
 first cell hands the whole result to Python, and every other cell gets a formula that depends on the
-first and fetches its own item. The engine then knows every dependency before it starts.
+first and fetches its own item. The engine then knows every dependency before it starts. A cell
+that nothing reads needs no such formula, and nor does one that another array formula fetches as part of a long range.
 """
 
 import functools
@@ -13,10 +14,11 @@ from typing import Any
 import formualizer
 
 from srel_xl.reading.cells import Cell, ExcelError, Grid
-from srel_xl.recalc.calls import grid_from_engine, to_engine
-from srel_xl.recalc.spills import MOST_SPILL_CELLS
-from srel_xl.xlsx.addresses import Area
-from srel_xl.xlsx.sheet import FormulaCell
+from srel_xl.recalc.calls import first_error, grid_from_engine, to_engine
+from srel_xl.recalc.engine.array_parts import PART
+from srel_xl.recalc.spills import MOST_SPILL_CELLS, Anchor
+from srel_xl.xlsx.addresses import Area, parse_area
+from srel_xl.xlsx.sheet import FormulaCell, Sheet
 
 
 @dataclass
@@ -46,18 +48,22 @@ class ArrayFormula:
 
 
 class Arrays:
-    def __init__(self) -> None:
+    def __init__(self, sheets: Mapping[str, Sheet]) -> None:
+        self._sheets = sheets
         self.formulas: list[ArrayFormula] = []
+        self._by_anchor: dict[Anchor, ArrayFormula] = {}
 
     def add(self, array: ArrayFormula, formula: str) -> str:
         """Take charge of an array formula, and return the formula for its first cell."""
         self.formulas.append(array)
+        self._by_anchor[array.sheet, array.cell.row, array.cell.column] = array
         return f"SRELARRAY({len(self.formulas) - 1},({formula}))"
 
     def install(self, engine: formualizer.Workbook, read: Mapping[str, Set[Area]] | None) -> None:
         """`read` has the areas that formulas read, by the sheet's key. The other cells need no formula."""
         engine.register_function("SRELARRAY", self._keep)
         engine.register_function("SRELITEM", self._item)
+        engine.register_function(PART, self._part)
         for number, array in enumerate(self.formulas):
             if array.area is None or array.area.size == 1:
                 continue
@@ -91,6 +97,21 @@ class Arrays:
         if array.result is None:  # the formula failed as a whole
             return first
         return to_engine(array.item(int(row) - array.cell.row, int(column) - array.cell.column))
+
+    def _part(self, cells: str, sheet: str, row: float, column: float, first: object) -> object:
+        area, anchor = parse_area(cells), (sheet, int(row), int(column))
+        assert area is not None
+        down, across = area.top - anchor[1], area.left - anchor[2]
+        if (array := self._by_anchor.get(anchor)) is None:  # It keeps its saved values.
+            rows = self._sheets[sheet.casefold()].grid(area)
+        elif array.result is None:
+            return [[first] * area.width] * area.height
+        else:
+            rows = [line[across : across + area.width] for line in array.cells()[down : down + area.height]]
+        values: list[Any] = rows if first_error(rows) is None else [list(map(to_engine, line)) for line in rows]
+        if down == across == 0:
+            values[0][0] = first
+        return values
 
 
 def _all_but_first_cell(area: Area) -> Iterator[Area]:

@@ -65,7 +65,7 @@ class Calculation:
         config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
         package = self._copy.build()
         arrays = self._copy.arrays
-        read = self._plan.read_areas if arrays.formulas and not self._will_probe else None
+        read = self._plan.read_areas(self._copy.fetching) if arrays.formulas and not self._will_probe else None
         with _engine_faults(WorkbookError, "the workbook cannot be computed ({}): recalculate it in Excel"):
             self._engine = formualizer.Workbook.from_bytes(package, config=config)
             del package

@@ -9,6 +9,7 @@ from srel_xl.recalc.builtins.agreeing import AGREEING, KINDS
 from srel_xl.recalc.builtins.coercion import kind_at
 from srel_xl.recalc.builtins.routing import COMPARISONS, Piece, Router
 from srel_xl.recalc.calls import HANDLED, OMITTED, engine_name
+from srel_xl.recalc.engine.array_parts import as_one_call
 from srel_xl.recalc.lazy_catalogue import catalogue
 from srel_xl.recalc.spills import Layout
 from srel_xl.recalc.syntax import Node, function_name, is_built_in, is_ours, nest_tokens
@@ -100,8 +101,13 @@ class Rewriter:
                 result = self._router.call("CONCATENATE", [result, *others[start : start + _MOST_JOINED]], False)
         else:
             for cut, other in zip(cuts, others, strict=True):
-                result = self._router.operation(result, nodes[cut].text, other, is_whole and cut == cuts[-1])
+                left, right = self._values(result), self._values(other)
+                result = self._router.operation(left, nodes[cut].text, right, is_whole and cut == cuts[-1])
         return _not_too_long(result)
+
+    def _values(self, piece: Piece) -> Piece:
+        """For an operator or one of our functions, which read a range's values and never ask where it lies."""
+        return as_one_call(piece, self._layout) if self._place.is_array and self._place.row else piece
 
     def _operand(self, nodes: list[Node], context: _Context) -> Piece:
         """One value with its signs, or references joined into one."""
@@ -251,7 +257,7 @@ class Rewriter:
         self._calls += 1
         router, given = self._router, []
         of_data = [place for place, argument in enumerate(catalogue()[name].arguments) if argument.name == "data"]
-        for place, argument in enumerate(arguments):
+        for place, argument in enumerate(map(self._values, arguments)):
             text = router.with_rows_in_use(argument) if place in of_data else router.without_empty_tail(argument)
             given.append(text or f'"{OMITTED}"')
         number = str(HANDLED if context.handled else self._calls)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence, Set
 
 from srel_xl.reading.cells import ExcelError
 from srel_xl.recalc.calls import engine_name
+from srel_xl.recalc.engine.array_parts import only_fetched
 from srel_xl.recalc.engine.arrays import ArrayFormula, Arrays
 from srel_xl.recalc.engine.rewrite_cache import ShapeCache, rewritten_under
 from srel_xl.recalc.spills import Anchor, Layout
@@ -37,7 +38,9 @@ class WorkingCopy:
         self._book, self._layout, self._recomputed = book, layout, recomputed
         lengths = tuple(sheet.rows_in_use for sheet in book.sheets.values())
         self._rewritten = rewritten_under(book.outline, tuple(layout.items()), lengths)
-        self.arrays = Arrays()
+        self.arrays = Arrays(book.sheets)
+        self.fetching: dict[Formula, set[Area]] = {}
+        """For each array formula, the ranges that it fetches in one call, and so need not read cell by cell."""
         self.calls_us = False
         self.plain: dict[str, list[FormulaCell]] = {sheet.name: [] for sheet in book.sheets.values()}
         """The formulas outside arrays that the engine computes, by sheet."""
@@ -93,6 +96,7 @@ class WorkingCopy:
                 self.calls_us |= engine_name("") in text
                 options = b""
                 if array:
+                    self.fetching[formula] = only_fetched(text)
                     text = self.arrays.add(ArrayFormula(name, cell, self._layout[name, row, column]), text)
                     # The engine would read an old result in place of the formula that is put over it.
                     edits += [(member.start(), member.end(), b"") for member in _old_results(sheet, cell)]

@@ -1,7 +1,7 @@
 """What to recompute. The engine differs from Excel in corners, so Excel's saved values stand where they can."""
 
 import functools
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 
 from srel_xl.recalc.planning.dependants import Dependants, Place
 from srel_xl.recalc.planning.references import EVER_CHANGING, READ_ANYWHERE, Reading, is_foreign, read_formula
@@ -68,15 +68,16 @@ class Plan:
         starts = self._cells_where(lambda reading: not reading.functions.isdisjoint(EVER_CHANGING))
         return self.dependants(layout).of(starts) if starts else set()
 
-    @functools.cached_property
-    def read_areas(self) -> dict[str, set[Area]] | None:
-        """For each sheet's key, the areas that formulas read. None if a formula may read anywhere."""
+    def read_areas(self, fetched: Mapping[Formula, Set[Area]]) -> dict[str, set[Area]] | None:
+        """For each sheet's key, the areas that formulas read, bar those `fetched` whole. None if one may read any."""
         found: dict[str, set[Area]] = {key: set() for key in self._book.sheets}
         for formula, reading in self.readings.items():
             if reading.reads_a_spill or not reading.functions.isdisjoint(READ_ANYWHERE):
                 return None
+            skipped = () if reading.is_widened else fetched.get(formula, ())
             for reference in reading.references:
-                found[reference.sheet].add(reference.reach(formula))
+                if any(reference.moves) or reference.area not in skipped:
+                    found[reference.sheet].add(reference.reach(formula))
         return found
 
     def _cells_where(self, holds: Callable[[Reading], bool]) -> list[Anchor]:

@@ -51,6 +51,8 @@ class Reading:
     links_out: bool = False
     reads_a_spill: bool = False
     """If so, `references` has the spill's first cell alone."""
+    is_widened: bool = False
+    """Whether `references` has areas that the formula does not name, but may read all the same."""
 
     @property
     def is_volatile(self) -> bool:
@@ -65,6 +67,7 @@ def read_formula(book: Book, sheet: str, formula: Formula) -> Reading:
     reader = _Reader(book, sheet, formula)
     reader.scan(formula.text, in_name=False)
     reading, found = reader.reading, reader.reading.references
+    reading.is_widened = reader.joins_ranges or not reading.functions.isdisjoint(_RESHAPING)
     if reader.joins_ranges:  # as in A1:INDEX(…), which may read anything between its ends
         for key in {reference.sheet for reference in found}:
             areas = [reference.reach(formula) for reference in found if reference.sheet == key]

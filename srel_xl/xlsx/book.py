@@ -117,7 +117,7 @@ def read_book(package: Package) -> Book:
         for drawing in package.related(link.part, "drawing"):
             book.charts += package.related(drawing, "chart")
         if link.kind == "worksheet":
-            xml = package.read_xml(link.part)
+            xml = package.read(link.part)
             book.sheets[name.casefold()] = Sheet(name, link.part, xml, strings, book.date1904)
             for part in package.related(link.part, "table"):
                 table = read_table(package.tree(part), name)

@@ -61,6 +61,11 @@ def parse_xml(data: bytes, part: str, target: Any = None) -> Element:
         raise damaged(f"{part} is not well-formed XML, at line {problem.lineno}") from None
 
 
+def require_well_formed(data: bytes, part: str) -> None:
+    """It also refuses XML that declares a document type, and so could define entities."""
+    parse_xml(data, part, _Discard())
+
+
 def serialize(root: Element) -> bytes:
     return etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True)
 
@@ -109,13 +114,13 @@ class Package:
     def read_xml(self, part: str) -> bytes:
         """A part that is known to be well-formed and to define no entities."""
         data = self.read(part)
-        parse_xml(data, part, _Discard())
+        require_well_formed(data, part)
         return data
 
     def tree(self, part: str) -> Element:
         data = self.read(part)
         if not data.startswith(_PLAIN_UTF_8) or b"<!" in data:  # Otherwise it can declare no document type.
-            parse_xml(data, part, _Discard())
+            require_well_formed(data, part)
         return parse_xml(data, part)
 
     def relationships(self, part: str) -> dict[str, Relationship]:

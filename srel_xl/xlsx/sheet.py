@@ -1,7 +1,6 @@
 """One worksheet, read in place: its XML stays bytes, and cells are found by their offsets.
 
-A tree of a large sheet takes some thirty times its size in memory. Patterns are safe here because
-the XML is well-formed, and any unusual spelling of it is first turned into the usual one.
+A tree of a large sheet takes some thirty times its size in memory. `sheet_checks` makes patterns safe here.
 """
 
 import functools
@@ -11,14 +10,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
-from lxml import etree
-
 from srel_xl.reading.cells import Cell, Grid
 from srel_xl.xlsx import values
-from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, a1, column_letters, column_number, parse_area
+from srel_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, column_number, parse_area
 from srel_xl.xlsx.errors import damaged
 from srel_xl.xlsx.formula_copies import Formula
-from srel_xl.xlsx.package import parse_xml, serialize
+from srel_xl.xlsx.package import parse_xml
+from srel_xl.xlsx.sheet_checks import checked
 
 CellXml: TypeAlias = re.Match[bytes]
 Edit: TypeAlias = tuple[int, int, bytes]
@@ -30,17 +28,9 @@ _VALUE = rb"\s*(?:<v\b[^>/]*(?:/>|>(?P<value>[^<]*)</v>))?(?P<rest>.*?)</c>"
 _CELL = re.compile(rb"%b(?:/>|>(?:%b)?%b)" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _FORMULA_CELL = re.compile(rb"%b>%b%b" % (_OPENING, _FORMULA, _VALUE), re.DOTALL)
 _ROW = re.compile(rb'<row r="(\d+)"[^>]*>')
-# Each starts with a literal, for which the search is quick. One pattern for them all takes twice as long.
-_UNUSUAL = [
-    re.compile(pattern)
-    for pattern in (rb"!(?<=<!)", rb'<c(?! r="[A-Z]{1,3}+[0-9]++")[\s/>]', rb'<row(?! r="\d+")[\s/>]')
-]
-_MAY_OPEN_A_VALUE, _IN_SINGLE_QUOTES = re.compile(rb"'(?<=[=\s]')"), re.compile(rb"<[cf]\s[^>']*+'")
-_NOT_A_NUMBER = re.compile(rb'<c r="(\w++)"(?: s="\d++"| t="n")*+><v>[-+.\deE\s]*+[^<]')
 _FORMULA_TAG = re.compile(rb"<f\b")
 _BYTES_A_FORMULA = 400  # A sheet with more than these has few formulas.
 _WIDEST_BLOCK, _ROWS_ROUNDED_TO = 64, 256
-_OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)""", re.IGNORECASE)
 
 
 def attribute(attributes: bytes, name: bytes) -> bytes:
@@ -125,15 +115,13 @@ class Sheet:
     ) -> None:
         self.name, self.part = name, part
         self._strings, self._date1904 = strings, date1904
-        self.xml = xml if is_checked or _is_usual(xml) else _usual_spelling(xml, part)
+        self.xml = xml if is_checked else checked(xml, name, part)
         if self.xml.rfind(b"</sheetData") < 0:
             self.xml = re.sub(rb"<sheetData\s*/>", b"<sheetData></sheetData>", self.xml, count=1)
         self.start = self.xml.find(b">", self.xml.find(b"<sheetData")) + 1
         self.end = self.xml.rfind(b"</sheetData")
         if self.end < 0:
             raise damaged(f"{part} is not a worksheet")
-        if not is_checked and (cell := _NOT_A_NUMBER.search(self.xml, self.start, self.end)):
-            raise damaged(f"{name}!{cell[1].decode()} should hold a number")
         self.cells_in_row = functools.lru_cache(maxsize=2100)(self._cells_in_row)
         self._blocks: dict[Area, list[CellXml] | None] = {}
 
@@ -287,39 +275,3 @@ def splice(xml: bytes, edits: Iterable[Edit], start: int = 0, end: int | None = 
         start = last
     pieces.append(xml[start:end])
     return b"".join(pieces)
-
-
-def _is_usual(xml: bytes) -> bool:
-    if b"<sheetData" not in xml or _OTHER_ENCODING.match(xml) or any(pattern.search(xml) for pattern in _UNUSUAL):
-        return False
-    return not (_MAY_OPEN_A_VALUE.search(xml) and _IN_SINGLE_QUOTES.search(xml))
-
-
-def _usual_spelling(xml: bytes, part: str) -> bytes:
-    """The same sheet in UTF-8, with no prefixes or comments, and with `r` first on each row and cell."""
-    root = parse_xml(xml, part)
-    etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
-    row_number = 0
-    for row in root.iterfind("{*}sheetData/{*}row"):
-        given = row.get("r", str(row_number + 1))
-        if not given.isdecimal():
-            raise damaged(f"{part} has a row numbered {given}")
-        row_number, column = int(given), 0
-        places = [(row, given)]
-        for cell in row.iterfind("{*}c"):
-            area = parse_area(cell.get("r", a1(row_number, column + 1)))
-            if area is None:
-                raise damaged(f"{part} has a cell outside the sheet")
-            column = area.left
-            places.append((cell, a1(row_number, column)))
-        for element, place in places:
-            others = {key: value for key, value in element.items() if key != "r"}
-            element.attrib.clear()
-            element.attrib.update({"r": place, **others})
-    xml = serialize(root)
-    if root.prefix:
-        prefix = re.escape(root.prefix.encode())
-        xml = re.sub(rb"(</?)%b:" % prefix, rb"\1", xml)
-        if None not in root.nsmap:
-            xml = re.sub(rb' xmlns:%b=("[^"]*")' % prefix, rb" xmlns=\1\g<0>", xml, count=1)
-    return xml

@@ -291,6 +291,8 @@ def test_a_bare_target_beside_dates_is_said_to_be_a_day_s(tmp_path):
     under_the_decision = srel("analyze", path, "--target", "2", "--gate").output.splitlines()[1]
     assert "The target 2 is taken as failures a day" in under_the_decision
     assert "is taken as" not in srel("analyze", path, "--target", "2/day", "--gate").output
+    table = [line.split(",") for line in path.read_text().splitlines()]
+    assert dict(cells("SREL_DECISION", table, 2))["caution1"].startswith("The target 2 is taken as failures a day")
 
 
 def test_ready_says_so_when_the_rate_is_rising():

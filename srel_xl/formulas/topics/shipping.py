@@ -82,8 +82,8 @@ def srel_decision(
     asked = Wishes(target=target, ship=ship, chance=chance, max_open=max_open).on_the_scale_of(failures)
     decision = decide(Outlook(failures, cached_forecast), asked.conditions, Door.CELL.option)
     rows: dict[str, Entry] = {name: getattr(decision, name) for name in _ITEMS} | {"status": decision.status.value}
-    for name, notes in (("doubt", decision.doubts), ("caution", decision.cautions)):
-        rows |= {f"{name}{number}": str(note) for number, note in enumerate(notes[:MOST_DOUBTS], 1)}
+    name, notes = ("doubt", decision.doubts) if decision.doubts else ("caution", (*asked.notes, *decision.cautions))
+    rows |= {f"{name}{number}": str(note) for number, note in enumerate(notes[:MOST_DOUBTS], 1)}
     return rows_or_item(rows, item)
 
 

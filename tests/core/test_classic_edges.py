@@ -12,6 +12,7 @@ from srel_xl.core.classic import before_testing, demonstration, inspections, lif
 from srel_xl.core.classic.bayes import Posterior
 from srel_xl.core.classic.pass_fail import fitted_reliabilities, pass_fail_fit
 from srel_xl.core.classic.recapture import Recapture
+from srel_xl.core.decisions.stopping import Demonstration
 
 
 def array(values):
@@ -152,3 +153,11 @@ def test_stages_that_cannot_be_fitted():
     ):
         with pytest.raises((DomainError, NoEstimate), match=words):
             pass_fail_fit(array(failures), array(trials), "crow", 0.9)
+
+
+def test_the_limits_on_sizes():
+    assert Recapture.of_two_teams(100_000, 1, 1).total == 100_000
+    assert len(Demonstration().lines(250_000).rows) == 250_001
+    for too_many in (lambda: Recapture.of_two_teams(100_001, 1, 1), lambda: Demonstration().lines(250_001)):
+        with pytest.raises(DomainError):
+            too_many()

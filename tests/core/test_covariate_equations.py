@@ -140,3 +140,23 @@ def test_rising_counts_and_too_few_periods_have_no_estimate():
     assert "not thinning out" in refusal("COVARIATE_FIT", *arguments(np.arange(10, 26)), "gm")
     assert "5 parameters need 6" in refusal("COVARIATE_FIT", *arguments(COUNTS[:5], EFFORT[:5]), "gm")
     assert value("COVARIATE_FIT", *arguments(COUNTS[:6], EFFORT[:6]), "gm", "failures") == COUNTS[:6].sum()
+
+
+@pytest.mark.parametrize(("name", "column"), [("Builds", 2 * EFFORT[:, 0] + 1), ("Meetings", np.full(16, 3))])
+def test_the_covariate_that_adds_nothing_is_named(name, column):
+    effort = EFFORT.copy()
+    effort[:, NAMES.index(name)] = column
+    assert f"the covariate {name} is constant" in refusal("COVARIATE_FIT", *arguments(COUNTS, effort), "gm")
+
+
+def test_a_covariate_that_singles_out_empty_periods_has_no_estimate():
+    counts, effort = COUNTS.copy(), EFFORT.copy()
+    counts[[3, 8]], effort[:, 2] = 0, np.isin(range(16), [3, 8])
+    assert "runs to infinity, since it singles out" in refusal("COVARIATE_FIT", *arguments(counts, effort), "gm")
+
+
+def test_a_long_record_gives_back_its_parameters():
+    effort = np.random.default_rng(5).integers(0, 6, (120, 3)).astype(float)
+    counts = np.random.default_rng(1).poisson(means("tl", 1e6, {"c": 60, "d": 30}, BETAS, effort))
+    found = dict(cells("COVARIATE_FIT", *arguments(counts, effort), "tl"))
+    assert [found[name] for name in ("a", "c", "d", "beta_Builds")] == pytest.approx([1e6, 60, 30, 0.25], rel=0.03)

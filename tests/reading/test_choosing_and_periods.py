@@ -6,6 +6,7 @@ from reading_support import SERIAL, asked, columns, day, imported, notes, read
 import srel_xl
 from srel_xl import DataError
 from srel_xl.reading.beside_counts import with_a_hint, with_covariates
+from srel_xl.reading.quantities import Wishes
 from srel_xl.reading.questions import Door
 
 COUNTS, GAPS = [9, 7, 4, 2], [5, 3, 9, 20]
@@ -82,6 +83,10 @@ def test_the_column_that_holds_the_failures(rows, kind, column, read_as):
         ({"Time": [1, 5, 4, 9]}, "not in rising order at row 4"),
         ({"Time": [51, 53, 55, 57, 61]}, "follow within 10: pass start=49 or 0"),
         ({"No": [1, 2, 3, 5], "Gaps": GAPS}, 'row 5: "No" does not go up by 1'),
+        ({"No": [1, 2, 4, 5], "Gaps": GAPS}, 'row 4: "No" does not go up by 1'),
+        ([["Hours"], [1, 5, 1], [3, 4, 1], [2, 9, 1]], "row 4 is out of order"),
+        ([["Days"], [1, 3, 7, 1], [2, 2.5, 7, 2], [3, 1, 5, 1]], "not a whole number"),
+        ({"Week": range(1, 7), "Failures": [10, 20, 30, 42, 54, 66]}, "never falls"),
         (
             {"Time": [5, 8, 18, 38], "Gaps": GAPS},
             'row 4: "Gaps" is 9, but in "Time" the step from the time before is 10',
@@ -161,6 +166,7 @@ def test_which_column_has_the_periods():
     assert read(bare([0, 5, 6, 20], [0, 3, 2, 1]), kind="counts").times.tolist() == [5, 6, 20]
     assert read({"Time": [100, 101, 102], "Failures": [3, 2, 2]}).end == 102
     assert read(bare([100, 101, 103, 104], COUNTS), kind="counts").end == 104
+    assert read(bare([30_000, 40_000, 50_000, 60_000], COUNTS), kind="counts").origin is None
 
 
 @pytest.mark.parametrize(
@@ -177,6 +183,9 @@ def test_which_column_has_the_periods():
         ({"Time": [91, 93, 95, 97]}, {}, [91, 93, 95, 97]),
         ({"Time": [2, 4, 6, 8]}, {"start": 2, "end": 6}, [2, 4]),
         ({"Time": [0, 4]}, {}, [0, 4]),
+        ({"No": [1, 2, 4], "Time": [3, 5, 9]}, {}, [3, 5, 9]),
+        ({"No": [5, 9, 20]}, {"kind": "times"}, [5, 9, 20]),
+        ({"Time": [0.1, 0.1 + 0.2]}, {"end": 0.3}, [0.1, 0.3]),
         ({"Date": [SERIAL, SERIAL + 1], "Time": [0.25, 0.5]}, {}, [0.25, 1.5]),
         ({"Date": [SERIAL, SERIAL + 1], "Time": ["6:00", "12:00"]}, {}, [0.25, 1.5]),
         ({"Date": [day(0), day(1)], "Time": [0.25, 0.5]}, {}, [0.25, 1.5]),
@@ -217,6 +226,8 @@ def test_the_start_and_the_end():
     inner = read(weeks, start=1, end=3)
     assert (inner.counts.tolist(), notes(inner, "window")) == ([7, 4], ["Left out 11 failures outside start and end."])
     assert "Time counts from 1." in inner.notes
+    assert notes(read({"Week": [27, 28, 29, 30], "Failures": COUNTS}), "calendar") == []
+    assert read([0, 3, 9], door=Door.CELL, kind="dates", end=11.0).end == 12
     assert [read(weeks, end=4.5).tail, read(bugs, end=day(30.25)).end, read(bugs, start=day(7.5)).origin] == [
         0.5,
         31,
@@ -295,3 +306,30 @@ def test_covariates_and_the_hint_at_them():
 def test_the_likelier_cure_comes_first(values, first):
     with pytest.raises(DataError, match=f'That would give, with kind="{first}"'):
         srel_xl.read(bare(range(1, len(values) + 1), values))
+
+
+def test_a_condition_picks_one_record_out_of_several_before_its_layout_is_judged():
+    rows = {"Project": list("aaabbb"), "Time to failure": [9, 4, 7, *range(1, 4)]}
+    assert read(rows, where=[("Project", "a")]).times.tolist() == [9, 13, 20]
+    assert "could count from the start" in asked(rows, where=[("Project", "b")])
+
+
+def test_the_column_of_effort_is_no_longer_unused_and_the_other_notes_stay():
+    rows = {"Week": [1, 2, 3, 4], "Failures": COUNTS, "Load": [8, 7, 9, 8], "Who": list("abcd")}
+    data = srel_xl.read(rows, effort="Load")
+    assert (notes(data, "unused-columns"), data.unit) == (['Not used: "Who".'], "units of effort")
+    assert 'Read 4 rows, with "Failures" as failures in each period.' in data.notes
+
+
+def test_each_cure_says_what_it_would_give():
+    with pytest.raises(DataError) as refused:
+        srel_xl.read({"Gaps": ["1,500", "2,250"]})
+    assert str(refused.value).endswith(
+        'with decimal="point": 2 failures up to time 3,750; with decimal="comma": 2 failures up to time 3.75'
+    )
+    with pytest.raises(DataError, match=r'"month-first": 2 failures in 1.26 days; with dates="day-first"'):
+        srel_xl.read({"Created": ["1/6/2025 3:00", "1/7/2025 6:15"]})
+
+
+def test_wishes_are_no_gate_unless_they_say_so():
+    assert not Wishes().on_the_scale_of(read([1, 2])).conditions.is_gate

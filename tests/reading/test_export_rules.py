@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from reading_support import SERIAL, asked, columns, day, imported, notes, other_reading, read
 
+from srel_xl import DataError
 from srel_xl.reading.grouping import groups_of
 from srel_xl.reading.trackers import words
 from srel_xl.reading.trackers.export_rows import export_rows
@@ -171,6 +172,7 @@ def test_an_absent_priority_is_good_news_and_any_other_absent_value_a_mistake():
         ("Closed", [1, 0, 0], ["3 closed word"]),
         ("Cancelled", [0, 0, 0], ["3 closed word"]),
         ("Active", [1, 1, 1], ["3 closed guess"]),
+        ("Active", [1, 1, 1, 1], ["4 closed guess"]),
         ("Active", [0, 0, 0], ["3 open file"]),
         ("Reopened", [1, 1, 1], ["3 open word"]),
     ],
@@ -276,6 +278,7 @@ def test_an_export_without_its_open_bugs():
         ([5] * 20, [1] * 10, True),
         ([5] * 20, [2] * 10, True),
         ([20] * 20, [10] * 10, False),
+        ([20] * 20, [12] * 10, False),
         ([2] * 20, [1, 0] * 4 + [1, 1], True),
         ([2] * 20, [1, 0, 1, 1, 0, 1, 1, 1, 1, 1], False),
         ([20] * 20, [1], False),
@@ -365,3 +368,67 @@ def test_groups_past_the_twelfth_are_pooled_if_there_are_several():
     assert sizes(["b", "Ui", "UI", None, "a" * 61]) == {"Ui": 2, "(blank)": 1, "a" * 60: 1, "b": 1}
     assert list(sizes("abcdefghijklm"))[-1] == "m"
     assert list(sizes("abcdefghijklmn").items())[-2:] == [("l", 1), ("(the other 2, pooled)", 2)]
+
+
+@pytest.mark.parametrize(
+    ("lone", "is_heading"),
+    [
+        (["Sprint 2"], True),
+        (["Backlog"], True),
+        (["A-77"], False),
+        ([None, "Payments"], True),
+        ([None, None, "Sprint 2"], True),
+        ([None, None, "2nd sprint"], False),
+        ([None, None, "Jan 9 2025"], False),
+        (["Sprint 2", "Payments"], False),
+    ],
+)
+def test_a_lone_text_among_an_export_s_rows_heads_a_section(lone, is_heading):
+    header, *rows = columns({"Key": [f"A-{n}" for n in range(8)], "Area": "abcdefgh", "Created": map(day, range(8))})
+    try:
+        said = notes(read([header, *rows[:4], lone, *rows[4:]]), "layout")
+    except DataError:
+        said = []
+    assert ("Left out row 6: headings of sections, with no date." in said) == is_heading
+
+
+def test_one_bug_without_a_date_in_a_table_of_two_columns():
+    rows = {"Area": list("abcdefgh"), "Created": [None, *map(day, range(7))]}
+    assert notes(read(rows), "undated")[0].startswith("Left out row 2, which has no date. Give it a date")
+
+
+def test_the_resolved_dates_may_show_the_order_of_day_and_month():
+    def days_to_fix(created):
+        tickets = read({"Created": [created] * 2, "Resolved": ["2/1/2025", "13/1/2025"]}).tickets
+        return (tickets.closed - tickets.opened).tolist()
+
+    assert days_to_fix("1/1/2025") == days_to_fix("2025-01-01") == [1, 12]
+    assert read({"Created": ["2/1/2025"] * 2, "Updated": ["13/1/2025"] * 2}).origin == SERIAL - 4
+
+
+def test_rows_without_a_key_are_never_repeats():
+    rows = {"Key": [None, None, None, "A-1", "A-2", "A-3", "A-4", "A-4"], "Created": map(day, (0, 0, 1, 2, 3, 4, 5, 5))}
+    data = read(rows)
+    assert (data.failures, len(notes(data, "repeated-keys"))) == (7, 1)
+
+
+def test_named_types_are_shown_under_their_column_and_a_duplicate_s_label_leaves_it_out():
+    assert read(export(Type=["Bug", "Task"], Labels="ab"), types=["Task"]).meanings[0].column == "Type"
+    assert read(export(Labels="ab"), types=["a"]).meanings[0].column == "Labels"
+    assert [read(export(Labels=labels)).failures for labels in (["bug, duplicate"] * 2 + ["bug"], ["bug"])] == [1, 1]
+    assert "no row is a bug" in asked(export(Labels=["bug, duplicate"]))
+
+
+def test_the_time_to_fix_is_that_of_the_older_half_of_the_bugs():
+    # The older ones took 20 days, so nearly 20 of the last 20 days' bugs should be open. The newer took none.
+    data = read(export(Resolved=[day(n + 20 if n < 50 else n) for n in range(100)]))
+    assert other_reading(data, "none-open").failures == 120
+    assert other_reading(data, "none-open").counts.tolist() == [1] * 80 + [2] * 20
+
+
+def test_after_a_slowdown_the_open_bugs_to_expect_follow_from_the_recent_ones():
+    # Fixes take 10 or 20 days in turn. Bugs of the last 10 days should be open, and half of the 10 days' before.
+    days = [*np.repeat(range(40), 10), *range(40, 140)]
+    resolved = [day(min(n + (10, 20)[index % 2], 139)) for index, n in enumerate(days)]
+    data = read({"Created": list(map(day, days)), "Resolved": resolved})
+    assert other_reading(data, "none-open").failures == 500 + 9 + 5

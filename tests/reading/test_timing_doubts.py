@@ -233,3 +233,25 @@ def test_the_changes_to_a_record():
     for change in (changes.ending_at(SERIAL), changes.starting_at(SERIAL + 5), nothing_left):
         with pytest.raises(DomainError):
             change(exact)
+
+
+def test_only_an_export_s_formula_can_leave_rows_out():
+    def cure(rows):
+        return next(note.cure for note in read(rows, door=Door.CELL).notes if note.kind == "stray-date")
+
+    assert "set test_end to" in cure({"Created": [day(number) for number in (*EVEN, 60)]})
+    assert "test_end" not in cure({"Time": [*EVEN, 60]})
+
+
+def test_idle_periods_explain_a_silence_and_no_other_doubt():
+    def kinds(failures, hours):
+        data = read({"Week": range(1, 9), "Failures": failures, "Hours spent": hours})
+        return [note.kind for note in data.notes if note.weight == "doubt"]
+
+    assert kinds([9] * 7 + [0], [8, 9] * 3 + [8, None]) == ["no-effort"]
+    assert kinds([90, *[9] * 6, 0], [8, 9] * 3 + [8, 0]) == ["bulk", "no-effort"]
+    assert kinds([9] * 7 + [0], [8, 16, 24, 32, 40, 48, 56, 56]) == ["no-effort"]
+
+
+def test_a_first_period_with_all_the_failures_is_followed_by_a_sudden_stop():
+    assert findings(counts([12, 0, 0]))[0].startswith("Periods 2 and 3 have no failures")

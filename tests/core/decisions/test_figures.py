@@ -61,6 +61,12 @@ def test_the_wait_for_a_large_backlog_is_nearly_normal(spread, found, extra):
     assert list(result) == pytest.approx([wait, wait - margin, wait + margin], abs=margin / 7)
 
 
+def test_one_open_bug_waits_for_the_next_fix():
+    # Fixes come once a day, at a rate that is known well. A fix stands at the end of its step, which is short here.
+    wait = backlog_of(busy_tracker([7] * 13, 1), Steady(91, 1e-9)).wait
+    assert wait.estimate == pytest.approx(math.log(2), abs=0.2)
+
+
 def test_the_backlog_s_futures_follow_the_weights_of_the_curves():
     tickets = busy_tracker([7000] * 3, 10_000)
     wait = backlog_of(tickets, Steady(21, 1e-9, 500, 2000, weights=(0.3, 0.6, 0.1))).wait
@@ -80,7 +86,7 @@ def test_the_rates_that_reach_a_goal_in_time():
     figures = backlog_of(tickets, forecast, goal=10, ship=31).figures
     assert [figures[name] for name in ("fix_rate", "needed_rate", "safe_rate")] == pytest.approx([6, 28, 42])
     assert [figures[name] for name in ("median_age", "oldest_age", "median_fix")] == [21, 21, math.inf]
-    assert backlog_of(tickets, forecast, goal=60, ship=31).needed == (0, 1)
+    assert [backlog_of(tickets, forecast, goal, 31).needed for goal in (60, 80)] == [(0, 1), (0, 0)]
     assert backlog_of(tickets, forecast, ship=21).needed is backlog_of(tickets, forecast, ship=20).needed is None
 
 
@@ -160,6 +166,10 @@ def test_without_growth_the_worse_of_the_last_quarter_and_the_last_half_counts()
     assert outlook_of([5, 5, 5, 5, 6, 6, 4, 4]).chance(6) == pytest.approx(at_the_rate_of(20, 4, 2, 12))
     level = outlook_of([5] * 8, (0.4, 0.9))
     assert (level.chance(50, 3), level.wait(50, 0.4), level.wait(50, 0.41)) == (0.4, 0, math.inf)
+
+
+def test_the_present_rate_is_that_of_the_last_quarter():
+    assert outlook_of([9, 9, 9, 9, 4, 2]).present_rate == pytest.approx(4 / 1.5)
 
 
 def test_bursts_can_only_lower_the_chance():

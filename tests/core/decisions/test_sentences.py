@@ -22,6 +22,8 @@ from srel_xl.core.evidence.bounds import Interval
 from srel_xl.core.evidence.bursts import Misfit
 from srel_xl.core.evidence.growth_shown import TOO_FEW, Growth
 from srel_xl.core.evidence.lately import Lately
+from srel_xl.core.record.data import OtherReading
+from srel_xl.core.record.notes import Note
 from srel_xl.core.record.tickets import Tickets
 
 NEW_YEAR = 45_658  # 1 January 2025
@@ -323,6 +325,13 @@ def test_without_an_objective_it_suggests_half_of_the_present_rate():
     assert "By a default objective, the chance of keeping to 2 failures" in reason(target=None, rate=4, is_gate=True)
 
 
+def test_the_reason_tells_of_the_first_doubt():
+    readings = tuple(OtherReading((Note(f"Row {row} is odd.", cure="Mend it."),), None) for row in (3, 4))
+    assert reason(0.9, data=dataclasses.replace(IN_HOURS, other_readings=readings)) == (
+        "Cannot tell: row 3 is odd. That could change the answer. Mend it."
+    )
+
+
 def test_the_open_bugs_beside_the_rate():
     data = dataclasses.replace(IN_HOURS, tickets=TWO_OPEN)
     assert reason(0.9, data=data).endswith("80% is needed. 2 bugs are open.")
@@ -368,6 +377,7 @@ def test_the_backlog_s_date():
     )
     assert backlog(wait=(math.inf, 5, math.inf))[1].endswith(f"with fixes at {pace}, it is unlikely within 17 weeks.")
     assert backlog(goal=2)[1] == "When is the backlog down to 2? It is now, with 2 bugs open."
+    assert backlog(goal=3)[1].endswith("It is now, with 2 bugs open.")
     assert backlog(fixes=0)[1].endswith("as no bug was fixed in the last 3 weeks.")
     assert backlog(ship=50, needed=(1, 2))[1].endswith(
         " To be there on 20 Feb 2025 takes 7 fixes a week, or 14 to be safe."

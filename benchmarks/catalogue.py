@@ -117,7 +117,9 @@ def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
             if wanted and not wanted & {function.name, chosen.get("model")}:
                 continue
             runs = {size: call_of(function, example, chosen, size) for size in sizes}
-            row = {size: seconds(run) / unit for size, run in runs.items()}
+            row = {size: seconds(runs[size]) / unit for size in JUDGED}
+            if max(row.values()) <= SLOW:  # The slower ones simulate or refit, and would take hours at every size.
+                row |= {size: seconds(run) / unit for size, run in runs.items() if size not in row}
             # A first call may import something, so one that is near a limit is timed again.
             row |= {size: min(row[size], seconds(runs[size]) / unit) for size in JUDGED if 3 < row[size] < 2 * SLOW}
             if "20000 failures" in row and row["20000 failures"] > 1:  # below that, a ratio is noise
@@ -126,7 +128,7 @@ def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
                 )
                 row["memory"] = peak_memory(runs["20000 failures"]) / peak_memory(runs["2000 failures"])
             if max(row[size] for size in JUDGED) > USUAL:
-                print(function.name, label, *(f"{row[size]:.0f}" for size in sizes), file=sys.stderr, flush=True)
+                print(function.name, label, *(f"{row[size]:.0f}" for size in JUDGED), file=sys.stderr, flush=True)
             warning = next((text for text in function.details.split(". ") if SAYS_SO in text), "")
             is_named = not chosen.get("model") or re.search(rf"\b({chosen['model']}|any model)\b", warning)
             rows[f"{function.name} {label}"] = row | {"says so": bool(warning and is_named)}

@@ -104,7 +104,16 @@ def test_what_is_asked(rows, words):
 
 
 @pytest.mark.parametrize(
-    "counts", [[1, 2, 3, 4], [3, 5, 6, 6], [2, 3, 4, 5, 5], [0, 3, 3, 7, 7], [1, 2, 4, 8, 16], [3, 5, 6, 9, 8]]
+    "counts",
+    [
+        [1, 2, 3, 4],
+        [3, 5, 6, 6],
+        [2, 3, 4, 5, 5],
+        [0, 3, 3, 7, 7],
+        [1, 2, 4, 8, 16],
+        [10, 20, 30, 45, 60, 75],
+        [3, 5, 6, 9, 8],
+    ],
 )
 def test_counts_that_rise_and_are_still_counts(counts):
     assert read({"Week": range(1, len(counts) + 1), "Failures": counts}).counts.tolist() == counts
@@ -333,3 +342,9 @@ def test_each_cure_says_what_it_would_give():
 
 def test_wishes_are_no_gate_unless_they_say_so():
     assert not Wishes().on_the_scale_of(read([1, 2])).conditions.is_gate
+
+
+def test_the_notes_name_the_first_period_and_the_columns_that_are_not_used():
+    assert "The first period is number 27." in read({"Week": [27, 28, 29, 30], "Failures": COUNTS}).notes
+    export = {"Created": DAYS, "Status Category": ["Done"] * 4, "Status": ["Done"] * 4, "Updated": DAYS}
+    assert notes(read(export), "unused-columns") == ['Not used: "Updated".']

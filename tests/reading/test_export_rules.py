@@ -337,6 +337,8 @@ def test_a_column_that_only_closed_bugs_fill_is_the_date_of_the_fix(of_open, of_
     filled = [n < of_open for n in range(10)] + [n < of_closed for n in range(10)]
     data = read(export(Status=["New"] * 10 + ["Done"] * 10, Shipped=[day(21) if has else None for has in filled]))
     assert data.tickets.has_dates == is_taken
+    due = read(export(Status=["New"] * 10 + ["Done"] * 10, Due=[day(21) if has else None for has in filled]))
+    assert not due.tickets.has_dates
 
 
 def test_repeated_keys():

@@ -229,12 +229,6 @@ def test_a_column_s_decimal_mark(own, other, separator, mark):
             cells.decimal_mark(0, [0])
 
 
-def test_a_first_row_that_starts_like_a_number_is_data_if_it_has_the_next_one_s_shape():
-    assert found([["12h30", "ok"], [3, 4], [5, 6]], column="x")[1] == [2, 3]
-    assert found([["Title"], ["12h30x", None], [3, None], [5, None]])[1] == [3, 4]
-    assert found([["---"], ["12h30x"], ["-"], [5]])[1][-1] == 4
-
-
 def test_a_hole_counts_from_the_first_row_after_a_rule():
     assert list(find_table(sheet(["Failures", "---", None, 9, None, 7])).holes) == [4]
 

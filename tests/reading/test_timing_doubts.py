@@ -119,6 +119,7 @@ def test_after_a_slowdown_only_a_brisk_return_makes_a_silence():
         ([12, 1], "Period 2 has 1 failure, where those before suggest 12."),
         ([20, 20, 20, 20, 16, 12, 1], "Period 7 has 1 failure, where those before suggest 16."),
         ([20, 20, 20, 25, 26, 9, 1], "Period 7 has 1 failure, where those before suggest 20."),
+        ([20, 20, 20, 25, 25, 10, 1], "Period 7 has 1 failure, where those before suggest 20."),
         ([40] * 8 + [20], None),
         ([5] * 8 + [2], None),
         ([4] * 8 + [0], None),
@@ -184,6 +185,7 @@ def test_periods_without_a_failure():
     assert (other.counts.tolist(), other.end) == ([5] * 12, 12)
     assert findings(counts([4] * 6 + [0, 0] + [4] * 6)) == findings(counts([9, 9, 9, 0, 9])) == []
     assert findings(counts([10, 10, 10, 0, 10]))[0].startswith("Period 4 has no failure")
+    assert len(findings(counts([1] + [0] * 6 + [1]))) == 1
     # After only a few periods, the pace is unknown, and a run of empty ones is suspect by its length.
     assert [len(findings(counts([1, 1] + [0] * empty + [1, 1]))) for empty in (7, 8)] == [0, 1]
 

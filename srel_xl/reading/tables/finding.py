@@ -43,8 +43,6 @@ def find_table(sheet: Sheet, column: str | None = None, last_row: str | None = N
         first = next((index for index in top if _has_values(sheet.rows[index])), None)
         if first is None:
             raise Question("there are no rows of data, with numbers or dates", "give the table of failures")
-        while first - 1 in top and _is_like_the_next(sheet, first - 1):
-            first -= 1
     else:
         first = (units or header) + 1
     above = [index for index in top if index < first and index not in (header, units)]
@@ -86,13 +84,6 @@ def _has_values(row: Sequence[Cell]) -> bool:
             for cell in cells
         )
     )
-
-
-def _is_like_the_next(sheet: Sheet, index: int) -> bool:
-    """Whether a row starts like a number and fills the same cells as the row below, and so is no title."""
-    row, below = sheet.rows[index : index + 2]
-    starts = str(_filled(row)[0])
-    return starts[0].isdigit() and " " not in starts and [c is None for c in row] == [c is None for c in below]
 
 
 def _is_period_label(cell: Cell) -> bool:

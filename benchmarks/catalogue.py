@@ -118,7 +118,7 @@ def measured(wanted: set[str], sizes: tuple[str, ...]) -> pd.DataFrame:
                 continue
             runs = {size: call_of(function, example, chosen, size) for size in sizes}
             row = {size: seconds(runs[size]) / unit for size in JUDGED}
-            if max(row.values()) <= SLOW:  # The slower ones simulate or refit, and would take hours at every size.
+            if max(row.values()) <= USUAL:  # The slower ones simulate or refit, and would take hours at every size.
                 row |= {size: seconds(run) / unit for size, run in runs.items() if size not in row}
             # A first call may import something, so one that is near a limit is timed again.
             row |= {size: min(row[size], seconds(runs[size]) / unit) for size in JUDGED if 3 < row[size] < 2 * SLOW}

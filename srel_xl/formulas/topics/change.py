@@ -78,9 +78,10 @@ def change_point_test(
 ) -> Any:
     """Tests "no change" by simulation: test, statistic, p and replicates. A p of 0.05 or less shows a change.
 
-    Give at only if you knew it before you saw the data. It takes a second, or with three parameters up to a
-    minute. It draws 199 records, or 1,999 for constant, and stops early once p is plainly large. Past 1,000 rows, or
-    10,000 for constant, it simulates records of that size, and scales p up for the further candidates.
+    Give at only if you knew it before you saw the data. It refits each simulated record, so any model can take a second
+    or more, and on hundreds of rows up to a minute. It draws 199 records, or 1,999 for constant, and stops early once p
+    is plainly large. Past 1,000 rows, or 10,000 for constant, it simulates records of that size, and scales p up for
+    the further candidates.
     """
     failures = read_failures(data, kind, test_end)
     return rows_or_item(

@@ -19,6 +19,8 @@ from srel_xl.formulas.function import Function
 from srel_xl.lite.converting import from_lite, large_calls, to_lite
 from srel_xl.reading.cells import ExcelError, Outcome, to_grid
 from srel_xl.recalc import freeze, recalculate_bytes
+from srel_xl.recalc.builtins.routing import Router
+from srel_xl.recalc.engine.rewrite_cache import rewritten_under
 from srel_xl.xlsx.book import CHECK_SHEET
 from srel_xl.xlsx.lite_parts import lite_settings, with_lite_parts, without_lite_parts
 from srel_xl.xlsx.package import Package
@@ -178,7 +180,10 @@ def test_no_call_of_a_template_passes_over_ten_thousand_cells(name):
         sizes.append(sum(len(grid) * len(grid[0]) for grid in map(to_grid, arguments)))
         return real(function, *arguments)
 
-    with mock.patch.object(Function, "call", counting):
+    # Our engine leaves out most blank rows, but Excel passes them all.
+    whole_ranges = mock.patch.object(Router, "with_rows_in_use", Router.without_empty_tail)
+    with mock.patch.object(Function, "call", counting), whole_ranges:
+        rewritten_under.cache_clear()
         assert named(saved(templates.build(name, lite=True)), "Add_in_check") == 2
     assert 4000 < max(sizes) <= 10_000
 

@@ -104,7 +104,8 @@ def too_narrow(model: str, data: FailureData) -> list[str] | None:
     missed = []
     for name, found in values.items():
         estimate, lower, upper = bounds.of(name)
-        if np.any(found * _SLACK < lower - 1e-6 * estimate) or np.any(found > upper * _SLACK):
+        slack = (_SLACK - 1) * np.abs(found) + 1e-6 * abs(estimate)  # A parameter may be below 0.
+        if np.any(found + slack < lower) or np.any(found - slack > upper):
             missed.append(name)
     for target in filter(None, (fitted.intensity() / 3, fitted.intensity() * 3, data.failures / data.end / 100)):
         with contextlib.suppress(SrelError):  # the fit itself never gets there

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 from support import NTDS, cells, refusal, value
 
-from srel_xl import FailureData, fit
+from srel_xl import FailureData, fit, from_parameters
 from srel_xl.core.evidence.bounds import Bounds
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
@@ -156,3 +156,8 @@ def test_small_traps():
         == plain
     )
     assert len(cells("PHASE_CONTAINMENT", with_totals, "data")) == 5
+
+
+def test_gompertz_far_past_its_peak_is_goel_okumoto_to_the_last_digits():
+    far = from_parameters("gompertz", [30, -1e18, 100])
+    assert [far.mean(50), far.intensity(50)] == pytest.approx([30 * -np.expm1(-0.5), 0.3 * np.exp(-0.5)], rel=1e-12)

@@ -22,16 +22,21 @@ class Gompertz(Shape):
     rate: Values
     log_c: Values
 
+    @property
+    def _log_c(self) -> Floats:
+        """Below this the curve is exponential to the last digit, and a larger log would only swamp rate·t."""
+        return floats(np.maximum(self.log_c, -100))
+
     def log_cdf(self, t: Floats) -> Floats:
-        rise = log_saturation(self.log_c + log1mexp(self.rate * t)) - log_saturation(self.log_c)
-        return floats(rise - np.exp(self.log_c - self.rate * t))
+        rise = log_saturation(self._log_c + log1mexp(self.rate * t)) - log_saturation(self._log_c)
+        return floats(rise - np.exp(self._log_c - self.rate * t))
 
     def log_sf(self, t: Floats) -> Floats:
-        return log_saturation(self.log_c - self.rate * t) - log_saturation(self.log_c)
+        return log_saturation(self._log_c - self.rate * t) - log_saturation(self._log_c)
 
     def log_pdf(self, t: Floats) -> Floats:
-        log_w = self.log_c - self.rate * t
-        return floats(np.log(self.rate) - log_saturation(self.log_c) + log_w - np.exp(log_w))
+        log_w = self._log_c - self.rate * t
+        return floats(np.log(self.rate) - log_saturation(self._log_c) + log_w - np.exp(log_w))
 
     def mode(self) -> float:
         return max(float(self.log_c / self.rate), 0)

@@ -161,3 +161,14 @@ def test_small_traps():
 def test_gompertz_far_past_its_peak_is_goel_okumoto_to_the_last_digits():
     far = from_parameters("gompertz", [30, -1e18, 100])
     assert [far.mean(50), far.intensity(50)] == pytest.approx([30 * -np.expm1(-0.5), 0.3 * np.exp(-0.5)], rel=1e-12)
+
+
+def test_a_wait_is_found_though_nearly_every_plausible_curve_needs_none():
+    times, end = np.array([1.56, 13.45, 13.76, 14.32, 14.56, 20.56, 20.77, 21.05, 22.25, 25.04, 30.35, 63.77]), 191.31
+    data, target = FailureData.from_times(times, end), 12 / end / 100
+    fitted = fit("truncated_normal", data)
+    # Exponential curves are a limit of this model. Some that are not ruled out are still above the target.
+    total, rate = np.meshgrid(np.linspace(10, 16, 61), np.linspace(0.02, 0.05, 301))
+    logliks = 12 * np.log(total * rate) - rate * times.sum() + total * np.expm1(-rate * end)
+    waits = (np.log(total * rate / target) / rate - end)[logliks > fitted.loglik - 1.9207]
+    assert 0 < waits.max() <= Bounds(fitted, data).time_to(target).upper < 2 * waits.max()

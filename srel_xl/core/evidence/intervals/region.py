@@ -89,7 +89,8 @@ class RegionBounds:
             """ln(1 + wait), where the wait lasts until the rate stays on target."""
             shape = self._model.shapes(points)
             allowed = log_target - log_means[:, np.newaxis] + shape.log_cdf(END)
-            too_high = log_rates(shape, _WAITS) > allowed
+            excess = log_rates(shape, _WAITS) - allowed
+            too_high = excess > 0
             last = len(_WAITS) - 1 - too_high[:, ::-1].argmax(axis=1)
             low, high = _WAITS[last], _WAITS[np.minimum(last + 1, len(_WAITS) - 1)]
             for _ in range(3):
@@ -98,7 +99,10 @@ class RegionBounds:
                 low, high = (np.take_along_axis(waits, (steps - back)[:, np.newaxis], 1)[:, 0] for back in (1, 0))
             on_the_way = (shape.log_cdf(1 + high[:, np.newaxis]) - shape.log_cdf(END))[:, 0]
             is_endless = too_high[:, -1] | (on_the_way > LOG_OPEN - 2)
-            return np.where(too_high.any(axis=1), np.where(is_endless, np.inf, np.log1p((low + high) / 2)), 0)
+            # A curve that needs no wait scores a little under 0, and the less the further it is below the target. That
+            # leads the search toward any curve that does need one.
+            to_spare = 0.01 * (1 / (1 - np.fmin(np.fmax.reduce(excess, axis=1), 0)) - 1)
+            return np.where(too_high.any(axis=1), np.where(is_endless, np.inf, np.log1p((low + high) / 2)), to_spare)
 
         lower, upper = (end * float(np.expm1(max(self._extreme(log_time, side), 0))) for side in (-1, 1))
         return Interval(estimate, min(lower, estimate), max(upper, estimate))
